@@ -1,9 +1,13 @@
 """What can be known of a board without touching it. Each driver has its own kind of settings."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+if TYPE_CHECKING:
+    from firmware_bridge.board import Board
 
 
 class Settings(BaseModel):
@@ -18,6 +22,14 @@ class Settings(BaseModel):
     @abstractmethod
     def channel(self, text: str, *, output: bool) -> str:
         """The channel's one spelling. Raises ValueError, listing what the board has, if it lacks this one."""
+
+    @abstractmethod
+    def board_class(self) -> "type[Board[Any]]":
+        """The driver that works such a board."""
+
+    def host_pin(self, channel: str) -> str | None:
+        """The computer's own pin behind a channel, which no other board may claim."""
+        return None
 
     def shares_pins(self) -> bool:
         """Whether an input and an output of one name are the same pin."""
@@ -46,3 +58,24 @@ class Settings(BaseModel):
     def terminal(self, channel: str, *, output: bool) -> str:
         """Where the wire goes, as the board prints it."""
         return channel
+
+
+def numbered(text: str, first: int, last: int, what: str) -> str:
+    """The one spelling of a channel that is a number."""
+    if text.isascii() and text.isdigit() and len(text) < 9 and first <= int(text) <= last:
+        return str(int(text))
+    has = f"{what}s {first} to {last}" if first <= last else f"no {what}s"
+    raise ValueError(f"there is no {what} {text!r}: the board has {has}")
+
+
+def beside_rig(path: str, info: ValidationInfo) -> str:
+    """A relative path is taken from the `folder` of the validation context, where there is one."""
+    folder = (info.context or {}).get("folder")
+    return path if folder is None else str(Path(folder, path))
+
+
+FileName = Annotated[str, Field(min_length=1), AfterValidator(beside_rig)]
+PortName = Annotated[str, Field(min_length=1, description="A serial port, or any pyserial URL")]
+Baud = Annotated[int, Field(ge=1200, le=1_000_000, description="The port's speed")]
+TimeoutMs = Annotated[float, Field(ge=10, le=10_000, description="How long to wait for an answer")]
+PollMs = Annotated[float, Field(ge=1, le=1000, description="The pause between readings of the inputs")]

@@ -1,0 +1,14 @@
+"""The drivers, by the name that a rig file gives. Each imports its library only when a board is opened."""
+
+from firmware_bridge.drivers.gpio import GpioSettings
+from firmware_bridge.drivers.lcus import LcusSettings
+from firmware_bridge.drivers.mock import MockSettings
+from firmware_bridge.drivers.modbus import ModbusSettings
+from firmware_bridge.settings import Settings
+
+DRIVERS: dict[str, type[Settings]] = {
+    "mock": MockSettings,
+    "gpio": GpioSettings,
+    "modbus": ModbusSettings,
+    "lcus": LcusSettings,
+}

@@ -1,0 +1,74 @@
+"""A board in memory, with any channels. It goes through the same debounce and recovery as the others."""
+
+import threading
+from collections.abc import Callable, Mapping
+from math import inf
+
+from firmware_bridge.board import Board, Fault
+from firmware_bridge.settings import Settings
+
+
+class MockSettings(Settings):
+    def channel(self, text: str, *, output: bool) -> str:
+        if not text.strip():
+            raise ValueError("the channel has no name: a mock board takes any, such as 1")
+        return text.upper()
+
+    def board_class(self) -> "type[MockBoard]":
+        return MockBoard
+
+
+class MockBoard(Board[MockSettings]):
+    blocks = False
+    verify_s = refresh_s = inf
+
+    def prepare(self) -> None:
+        self.outputs = dict.fromkeys(self.hookup.outputs, False)  # levels: an inverted one is high when off
+        self.on_output: Callable[[str, bool], None] | None = None  # told of each change of level
+        self._levels = {channel: spec.invert for channel, spec in self.hookup.inputs.items()}
+        self._spelling = {channel.upper(): channel for channel in self._levels}
+        self._plugged = True
+        self._lock = threading.RLock()
+
+    def set(self, channel: str, on: bool) -> None:
+        """Work an input. `on` is after `invert`, and every input starts off."""
+        if channel not in self._levels:
+            channel = self._spelling[channel.upper()]
+        with self._lock:
+            level = self._levels[channel] = on != self.hookup.inputs[channel].invert
+            if self._plugged:
+                self.contacts[channel].edge(level)
+
+    def unplug(self) -> None:
+        """The board is lost, and its loads have no power."""
+        self._plugged = False
+        self.lose("it is unplugged")
+        self._drive(dict.fromkeys(self.outputs, False))
+
+    def plug_in(self) -> None:
+        self._plugged = True
+
+    def open(self) -> None:
+        with self._lock:
+            self.verify()
+            for channel, level in self._levels.items():
+                self.contacts[channel].found(level)
+
+    def write(self, changes: Mapping[str, bool]) -> None:
+        self.verify()
+        self._drive(changes)
+
+    def verify(self) -> None:
+        if not self._plugged:
+            raise Fault("it is unplugged")
+
+    def close(self) -> None:
+        """It holds nothing."""
+
+    def _drive(self, changes: Mapping[str, bool]) -> None:
+        for channel, on in changes.items():
+            level = self.level(channel, on and self._plugged)
+            if self.outputs[channel] != level:
+                self.outputs[channel] = level
+                if self.on_output:
+                    self.on_output(channel, level)

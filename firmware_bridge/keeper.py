@@ -1,0 +1,240 @@
+"""Keeps one board: opens it, writes what is wanted, watches it, and brings it back when it is lost."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from enum import Enum, auto
+from itertools import cycle, islice
+from math import inf
+from time import monotonic
+from typing import Any
+
+from firmware_bridge.board import Board, Fault, Glitch
+from firmware_bridge.contact import Contact
+from firmware_bridge.hookup import Back, BoardError, Hookup, Lost, Report
+from firmware_bridge.timers import Timers
+from firmware_bridge.wanted import Wanted
+
+PATIENCE_S = 0.4  # a glitch this long after the last good answer is a loss
+RETRY_S = 0.3  # also the caller's time to write the safe state, before a board can be back
+
+
+class State(Enum):
+    CLOSED = auto()
+    RESTORING = auto()  # open, but not yet written and read in full
+    UP = auto()
+    FAILED = auto()  # lost, and still to be closed
+
+
+class Keeper:
+    def __init__(
+        self,
+        hookup: Hookup,
+        peers: Sequence["Keeper"],
+        report: Report,
+        timers: Timers,
+        wake: Callable[[], None],
+    ) -> None:
+        self.name = hookup.name
+        self.state = State.CLOSED
+        self.why = ""
+        self.tried = threading.Event()  # the first opening has succeeded or failed
+        self.was_up = False
+        self._report, self._wake = report, wake
+        self._events = threading.RLock()  # keeps readings, Lost and Back in their true order
+        self._io = threading.RLock()
+        self._contacts = {
+            channel: Contact(self.name, channel, spec, report, timers, self._events)
+            for channel, spec in hookup.inputs.items()
+        }
+        self.board: Board[Any] = hookup.settings.board_class()(
+            hookup, self._contacts, self.lose, [p.board for p in peers]
+        )
+        self.wanted = Wanted([*hookup.outputs, *self.board.relays()])
+        self._rota = cycle(self.wanted.channels)
+        self._ending = False
+        self._retry_at = self._answered_at = self._poll_at = self._verify_at = self._refresh_at = 0.0
+
+    def describe(self, why: str) -> str:
+        connection = self.board.settings.connection()
+        return f"board {self.name}{f' on {connection}' if connection else ''}: {why}"
+
+    def write(self, changes: Mapping[str, bool]) -> None:
+        self.wanted.update(changes)
+        if self.board.blocks:
+            self._wake()
+            return
+        with self._io:
+            try:
+                if self.state is State.UP:
+                    self._send()
+            except Exception as error:
+                self.lose(explain(error))
+
+    def measure(self, channel: str) -> float:
+        with self._io:
+            if self.state is not State.UP:
+                raise BoardError(self.describe(self.why or "it is not open"))
+            try:
+                return self.board.measure(channel)
+            except NotImplementedError:
+                raise BoardError(self.describe("it cannot measure a current")) from None
+            except BoardError as error:
+                raise BoardError(self.describe(str(error))) from None
+            except Exception as error:
+                self.lose(explain(error))
+                raise BoardError(self.describe(explain(error))) from error
+
+    def lose(self, why: str) -> None:
+        """May be called from any thread."""
+        with self._events:
+            if self.state in (State.CLOSED, State.FAILED):
+                return
+            was, self.state, self.why = self.state, State.FAILED, why
+            self._stop_contacts()
+            self.wanted.doubt(self.wanted.channels)
+            if was is State.UP and not self._ending:
+                self._report(Lost(self.name, why))
+        self._wake()
+
+    def due(self) -> float:
+        """When it next needs a turn."""
+        if self.state is State.CLOSED:
+            return self._retry_at if self.was_up or not self.tried.is_set() else inf
+        if self.state is not State.UP or self.wanted.pending:
+            return 0
+        return min(self._poll_at, self._verify_at, self._refresh_at)
+
+    def turn(self) -> None:
+        """Do a small amount of work, so that boards on one port share it fairly."""
+        with self._io:
+            try:
+                self._work()
+            except Glitch as glitch:
+                if monotonic() - self._answered_at >= PATIENCE_S:
+                    self.lose(str(glitch))
+            except Exception as error:
+                self.lose(explain(error))
+            if self.state is State.FAILED:
+                self._close()
+
+    def end(self) -> None:
+        """Want everything off, and report no more."""
+        with self._events:
+            self._ending = True
+            self._stop_contacts()
+        self.wanted.end()
+
+    def shut(self) -> None:
+        """Write the final state and close. A lost board gets one more try, as it may hold a relay on."""
+        with self._io:
+            with suppress(Exception):
+                if self.state is State.FAILED:
+                    self._close()
+                if self.state is State.CLOSED and self.was_up and self.wanted.channels:
+                    self.board.open()
+                    self._send_all(tries=1)
+                elif self.state is not State.CLOSED:
+                    self._send_all(tries=2)
+            self._close()
+
+    def _send_all(self, tries: int) -> None:
+        while self.wanted.pending and tries:
+            try:
+                self._send()
+            except Glitch:
+                tries -= 1
+
+    def _work(self) -> None:
+        if self.state is State.CLOSED:
+            self._open()
+        if self.state is not State.FAILED:
+            self._send()
+        if self.state is State.UP:
+            self._watch()
+        elif self.state is State.RESTORING and self.wanted.all_sent:
+            self._come_up()
+
+    def _open(self) -> None:
+        with self._events:
+            self._stop_contacts()
+            self.state = State.RESTORING
+        self.wanted.doubt(self.wanted.channels)
+        self.board.open()
+        # A lost board gets no second chance within one try: its neighbours on the port are waiting.
+        self._answered_at = -inf if self.was_up else monotonic()
+
+    def _send(self) -> None:
+        if not self.wanted.pending:
+            return
+        batch = self.wanted.take(self.board.writes_singly)
+        try:
+            self.board.write(batch)
+        except Exception:
+            self.wanted.doubt(batch)
+            raise
+        finally:
+            self.wanted.done()
+
+    def _come_up(self) -> None:
+        self._verify()
+        self._poll()
+        self._answered_at = monotonic()
+        self._refresh_at = monotonic() + self.board.refresh_s
+        with self._events:
+            if self.state is not State.RESTORING or self._ending:
+                return
+            self.state = State.UP
+            if self.was_up:
+                self._report(Back(self.name))
+            for contact in self._contacts.values():
+                contact.start()
+        self.was_up = True
+        self.tried.set()
+
+    def _watch(self) -> None:
+        now = monotonic()
+        # Read back before a rewrite, which would hide a power cut.
+        verify, poll = now >= min(self._verify_at, self._refresh_at), now >= self._poll_at
+        if verify:
+            self._verify()
+        if poll:
+            self._poll()
+        if verify or poll:
+            self._answered_at = monotonic()
+        if now >= self._refresh_at:
+            self._refresh()
+
+    def _verify(self) -> None:
+        self.board.verify()
+        self._verify_at = monotonic() + self.board.verify_s
+
+    def _poll(self) -> None:
+        self.board.poll()
+        self._poll_at = monotonic() + self.board.poll_s
+
+    def _refresh(self) -> None:
+        """A slow board is rewritten an output at a time, so that a real change never waits for the lot."""
+        singly, channels = self.board.writes_singly, self.wanted.channels
+        if not self.wanted.pending:
+            self.wanted.doubt(list(islice(self._rota, 1)) if singly else channels)
+        self._refresh_at = monotonic() + self.board.refresh_s
+
+    def _stop_contacts(self) -> None:
+        for contact in self._contacts.values():
+            contact.stop()
+
+    def _close(self) -> None:
+        with suppress(Exception):  # a port that has vanished cannot always be closed cleanly
+            self.board.close()
+        self.state = State.CLOSED
+        self._retry_at = monotonic() + RETRY_S
+        self.tried.set()
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, Fault | BoardError):
+        return str(error)
+    if isinstance(error, OSError) or type(error).__module__ == "termios":
+        return f"the connection failed; is it unplugged? ({error})"
+    return f"{type(error).__name__}: {error}"

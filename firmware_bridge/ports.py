@@ -1,0 +1,61 @@
+"""Serial ports: which there are, and opening one with an error that helps."""
+
+import errno
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from firmware_bridge.board import Fault
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+WRITE_TIMEOUT_S = 0.3
+
+
+def present() -> list[str]:
+    """A readable line for each serial port."""
+    from serial.tools.list_ports import comports
+
+    lines = []
+    for port in sorted(comports(), key=lambda port: port.device):
+        facts = [port.description] if port.description != "n/a" else []
+        if port.vid is not None and port.pid is not None:
+            facts.append(f"USB {port.vid:04x}:{port.pid:04x}")
+        if port.serial_number:
+            facts.append(f"serial number {port.serial_number}")
+        lines.append(f"{port.device} ({', '.join(facts)})" if facts else port.device)
+    return lines
+
+
+def open_port(name: str, baud: int, timeout: float, **options: Any) -> "Serial":
+    """Open the port for this program alone."""
+    import serial
+
+    try:
+        return serial.serial_for_url(
+            name, baudrate=baud, timeout=timeout, write_timeout=WRITE_TIMEOUT_S, exclusive=True, **options
+        )
+    except (OSError, ValueError) as error:
+        raise Fault(_why_not(error)) from error
+
+
+def close_port(port: "Serial") -> None:
+    """Drop what is unsent first: closing would wait for it, and a board that woke would obey it."""
+    with suppress(Exception):
+        if port.out_waiting:
+            port.reset_output_buffer()
+    port.close()
+
+
+def _why_not(error: Exception) -> str:
+    match getattr(error, "errno", None):
+        case errno.ENOENT:
+            return (
+                f"there is no such port. Ports present: {'; '.join(present()) or 'none'}. "
+                "If a CH340 adapter is plugged in and not listed, brltty may have seized it"
+            )
+        case errno.EACCES:
+            return "permission denied. Join the port's group, usually dialout, and log in again"
+        case errno.EAGAIN | errno.EBUSY:
+            return "the port is in use, by another program or by a board that names it differently"
+    return f"the port cannot be opened ({error})"

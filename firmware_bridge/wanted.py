@@ -1,0 +1,88 @@
+"""The newest wanted state of one board's outputs, and which of them have yet to be written."""
+
+import threading
+from collections.abc import Iterable, Mapping
+from itertools import chain, islice
+
+
+class Wanted:
+    def __init__(self, channels: Iterable[str]) -> None:
+        self._state = dict.fromkeys(channels, False)
+        self._sent: dict[str, bool] = {}
+        self._offs = dict(self._state)
+        self._ons: dict[str, bool] = {}
+        self._writing = self._ended = False
+        self._waiters = 0
+        self._lock = threading.Lock()
+        self._written = threading.Condition(self._lock)
+        self.channels = list(self._state)
+
+    @property
+    def pending(self) -> bool:
+        return bool(self._offs or self._ons)
+
+    @property
+    def all_sent(self) -> bool:
+        """Whether every output has been written since it was last doubted."""
+        return len(self._sent) == len(self._state)
+
+    def update(self, changes: Mapping[str, bool]) -> None:
+        with self._lock:
+            if not self._ended:
+                for channel, on in changes.items():
+                    if self._state[channel] != on:
+                        self._state[channel] = on
+                        self._queue(channel)
+
+    def doubt(self, channels: Iterable[str]) -> None:
+        """Have these written again."""
+        with self._lock:
+            for channel in channels:
+                self._sent.pop(channel, None)
+                self._queue(channel)
+
+    def end(self) -> None:
+        """Everything off for good, starting with what may be on."""
+        with self._lock:
+            self._ended = True
+            lit = [channel for channel, on in self._state.items() if on or self._sent.get(channel)]
+            self._state = dict.fromkeys(self._state, False)
+            self._offs = dict.fromkeys(chain(lit, self._offs, self._state), False)
+            self._ons = {}
+            self._sent.clear()
+
+    def take(self, singly: bool) -> dict[str, bool]:
+        """What to write next, offs first. Call `done` afterwards."""
+        with self._lock:
+            if singly:
+                batch = dict(islice((self._offs or self._ons).items(), 1))
+                for channel in batch:
+                    del (self._offs or self._ons)[channel]
+            else:
+                batch = self._offs | self._ons
+                self._offs, self._ons = {}, {}
+            self._sent.update(batch)
+            self._writing = True
+            return batch
+
+    def done(self) -> None:
+        with self._lock:
+            self._writing = False
+            if self._waiters:
+                self._written.notify_all()
+
+    def wait(self, timeout: float) -> bool:
+        with self._written:
+            self._waiters += 1
+            try:
+                return self._written.wait_for(lambda: not (self._writing or self.pending), timeout)
+            finally:
+                self._waiters -= 1
+
+    def _queue(self, channel: str) -> None:
+        on = self._state[channel]
+        (self._offs if on else self._ons).pop(channel, None)
+        if self._sent.get(channel) != on:
+            (self._ons if on else self._offs)[channel] = on
+        elif self._waiters:
+            self._written.notify_all()

@@ -1,0 +1,62 @@
+"""The thread that gives the boards of one connection their turns."""
+
+import threading
+from contextlib import suppress
+from math import inf
+from queue import Empty, SimpleQueue
+from time import monotonic
+
+from firmware_bridge.keeper import Keeper, State
+
+RETRY_SHARE = 0.2  # of a shared port's time, the most that goes on calling boards that are lost
+
+
+class Worker:
+    def __init__(self, name: str) -> None:
+        self.keepers: list[Keeper] = []
+        self._thread = threading.Thread(target=self._run, name=f"boards {name}", daemon=True)
+        self._bell: SimpleQueue[None] = SimpleQueue()
+        self._stopping = False
+        self._retry_at = 0.0
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def wake(self) -> None:
+        if self._bell.empty():
+            self._bell.put(None)
+
+    def stop(self) -> None:
+        for keeper in self.keepers:
+            keeper.end()
+        self._stopping = True
+        self.wake()
+
+    def join(self, deadline: float) -> None:
+        if self._thread.is_alive():
+            slow = sum(keeper.board.write_s * len(keeper.wanted.channels) for keeper in self.keepers)
+            self._thread.join(max(0, deadline + slow - monotonic()))
+
+    def _run(self) -> None:
+        while not self._stopping:
+            # Longest overdue first, so that lost boards take their retries in rotation.
+            for keeper in sorted(self.keepers, key=Keeper.due):
+                if not self._stopping and self._due(keeper) <= monotonic():
+                    self._turn(keeper)
+            self._sleep(min(map(self._due, self.keepers)) - monotonic())
+        for keeper in sorted(self.keepers, key=lambda keeper: keeper.state is not State.UP):
+            keeper.shut()
+
+    def _due(self, keeper: Keeper) -> float:
+        return max(keeper.due(), self._retry_at) if keeper.state is State.CLOSED else keeper.due()
+
+    def _turn(self, keeper: Keeper) -> None:
+        began, retry = monotonic(), keeper.was_up and keeper.state is not State.UP
+        keeper.turn()
+        if retry and keeper.state is State.CLOSED and any(k.state is State.UP for k in self.keepers):
+            self._retry_at = began + (monotonic() - began) / RETRY_SHARE
+
+    def _sleep(self, seconds: float) -> None:
+        if seconds > 0:
+            with suppress(Empty):
+                self._bell.get(timeout=None if seconds == inf else seconds)
