@@ -1,12 +1,12 @@
 """What a driver provides. One thread at a time calls a board, and any exception means that it is lost."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from firmware_bridge.contact import Contact
-from firmware_bridge.hookup import Hookup
+from firmware_bridge.hookup import BoardError, Hookup
 from firmware_bridge.settings import Settings
 
 S = TypeVar("S", bound=Settings)
@@ -40,6 +40,7 @@ class Board(ABC, Generic[S]):
         self.contacts = contacts  # where the inputs' levels go
         self.lose = lose  # for a loss that the driver notices in a thread of its own
         self.peers = peers  # the boards made before this one on the same connection
+        self.ending = False  # the bridge is closing, so a long wait in `open` should give up
         self._inverted = {channel for channel, output in hookup.outputs.items() if output.invert}
         self.prepare()
 
@@ -79,6 +80,15 @@ class Board(ABC, Generic[S]):
         """Let go of the hardware, also after an `open` that failed half way."""
 
 
+def explain(error: Exception) -> str:
+    """Why a board is lost, in plain words."""
+    if isinstance(error, Fault | BoardError):
+        return str(error)
+    if isinstance(error, OSError) or type(error).__module__ == "termios":
+        return f"the connection failed; is it unplugged? ({error})"
+    return f"{type(error).__name__}: {error}"
+
+
 def compare(written: Mapping[str, bool], found: Mapping[str, bool]) -> None:
     """Raise if a read-back differs from the levels written."""
     for channel, level in found.items():
@@ -87,3 +97,9 @@ def compare(written: Mapping[str, bool], found: Mapping[str, bool]) -> None:
                 f"output {channel} reads back {'on' if level else 'off'}, which is not what was written: "
                 "the board has lost power, or something else works it"
             )
+
+
+def spot_check(written: Mapping[str, bool], rota: Iterator[str], read: Callable[[str], bool]) -> None:
+    """Read back two outputs: the next in rotation, and one that a power cut would have dropped."""
+    energised = [channel for channel, level in written.items() if level]
+    compare(written, {channel: read(channel) for channel in {next(rota), *energised[:1]}})

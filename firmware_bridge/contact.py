@@ -68,6 +68,13 @@ class Contact:
             self._level, self._since = level, self._timers.now()
             self._first()
 
+    def unknown(self) -> None:
+        """The source has withdrawn its word. The input counts as off, and its next level is only found."""
+        with self._lock:
+            if self._level is not None:
+                self.found(self._invert)
+                self._level = self._counted = None
+
     def edge(self, level: bool, held: float | None = None) -> None:
         """The input has changed. `held` is how long the old level lasted, if the hardware timed it."""
         with self._lock:

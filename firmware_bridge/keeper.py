@@ -9,7 +9,7 @@ from math import inf
 from time import monotonic
 from typing import Any
 
-from firmware_bridge.board import Board, Fault, Glitch
+from firmware_bridge.board import Board, Glitch, explain
 from firmware_bridge.contact import Contact
 from firmware_bridge.hookup import Back, BoardError, Hookup, Lost, Report
 from firmware_bridge.timers import Timers
@@ -52,7 +52,6 @@ class Keeper:
         )
         self.wanted = Wanted([*hookup.outputs, *self.board.relays()])
         self._rota = cycle(self.wanted.channels)
-        self._ending = False
         self._retry_at = self._answered_at = self._poll_at = self._verify_at = self._refresh_at = 0.0
 
     def describe(self, why: str) -> str:
@@ -93,7 +92,7 @@ class Keeper:
             was, self.state, self.why = self.state, State.FAILED, why
             self._stop_contacts()
             self.wanted.doubt(self.wanted.channels)
-            if was is State.UP and not self._ending:
+            if was is State.UP and not self.board.ending:
                 self._report(Lost(self.name, why))
         self._wake()
 
@@ -121,7 +120,7 @@ class Keeper:
     def end(self) -> None:
         """Want everything off, and report no more."""
         with self._events:
-            self._ending = True
+            self.board.ending = True
             self._stop_contacts()
         self.wanted.end()
 
@@ -131,11 +130,11 @@ class Keeper:
             with suppress(Exception):
                 if self.state is State.FAILED:
                     self._close()
-                if self.state is State.CLOSED and self.was_up and self.wanted.channels:
+                if self.state is not State.CLOSED:
+                    self._send_all(tries=2)
+                elif self.was_up and not self.board.settings.has_watchdog:
                     self.board.open()
                     self._send_all(tries=1)
-                elif self.state is not State.CLOSED:
-                    self._send_all(tries=2)
             self._close()
 
     def _send_all(self, tries: int) -> None:
@@ -182,7 +181,7 @@ class Keeper:
         self._answered_at = monotonic()
         self._refresh_at = monotonic() + self.board.refresh_s
         with self._events:
-            if self.state is not State.RESTORING or self._ending:
+            if self.state is not State.RESTORING or self.board.ending:
                 return
             self.state = State.UP
             if self.was_up:
@@ -230,11 +229,3 @@ class Keeper:
         self.state = State.CLOSED
         self._retry_at = monotonic() + RETRY_S
         self.tried.set()
-
-
-def explain(error: Exception) -> str:
-    if isinstance(error, Fault | BoardError):
-        return str(error)
-    if isinstance(error, OSError) or type(error).__module__ == "termios":
-        return f"the connection failed; is it unplugged? ({error})"
-    return f"{type(error).__name__}: {error}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from firmware_bridge.board import Board, Glitch, compare
+from firmware_bridge.board import Board, Glitch, compare, spot_check
 from firmware_bridge.ports import close_port, open_port
 from firmware_bridge.settings import Baud, PortName, Settings, TimeoutMs, numbered
 
@@ -82,9 +82,7 @@ class LcusBoard(Board[LcusSettings]):
         if self.settings.status == "none":
             self._port.reset_input_buffer()  # fails once the adapter is gone, which is all that can be seen
         elif self.settings.status == "frame":
-            # One relay in rotation, and one that is on, which a power cut would have dropped.
-            lit = [channel for channel, level in self._written.items() if level]
-            compare(self._written, {c: self._read_one(c) for c in {next(self._rota), *lit[:1]}})
+            spot_check(self._written, self._rota, self._read_one)
         elif not self._written.items() <= self._read_all().items():
             compare(self._written, self._read_all())  # the first answer after a change can be stale
 

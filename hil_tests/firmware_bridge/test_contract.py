@@ -1,0 +1,228 @@
+"""What every driver must do."""
+
+from contextlib import ExitStack, nullcontext
+from functools import partial
+from typing import NamedTuple
+
+import pytest
+
+from firmware_bridge import BoardError
+from firmware_bridge.drivers import DRIVERS
+from firmware_bridge.hookup import Back, Input, Lost, Output, Reading
+from hil_tests.firmware_bridge.harness import Watched, hookup, settings
+from hil_tests.standins.arduino import Arduino
+from hil_tests.standins.arduino_peer import ArduinoPeer
+from hil_tests.standins.base import Terminals, until
+from hil_tests.standins.gpio import Gpio
+from hil_tests.standins.jmri import Jmri
+from hil_tests.standins.lcus import Lcus
+from hil_tests.standins.modbus import Modbus
+from hil_tests.standins.numato import Numato
+from hil_tests.standins.scpi import Scpi
+
+
+class Mock(Terminals):
+    """The mock board exists only once there is a bridge."""
+
+    def table(self):
+        return {"driver": "mock"}
+
+    def join(self, board):
+        for channel, on in self.inputs.items():
+            board.set(channel, on != board.hookup.inputs[channel].invert)
+        self.set, self.unplug, self.plug_in = board.set, board.unplug, board.plug_in
+        board.on_output = self.drive
+
+
+class Case(NamedTuple):
+    driver: str
+    make: object
+    inputs: str
+    outputs: str
+    faults: str = "unplugged silent babbling power_cut"
+    more: dict = {}  # noqa: RUF012
+
+
+QUICK = {"gap_ms": 2}
+CASES = {
+    "mock": Case("mock", lambda: nullcontext(Mock()), "1 2", "1 2 3", "unplugged"),
+    "gpio": Case("gpio", Gpio, "17 27", "22 23 24", ""),
+    "modbus": Case("modbus", Modbus, "1 8", "1 2 8"),
+    "r421": Case("modbus", partial(Modbus, dialect="r421"), "1 8", "1 2 8"),
+    "lcus": Case("lcus", Lcus, "", "1 2 8", "unplugged", QUICK),
+    "lcus-text": Case("lcus", partial(Lcus, status="text"), "", "1 2 8", more=QUICK),
+    "lcus-bytes": Case("lcus", partial(Lcus, status="bytes"), "", "1 2 8", more=QUICK),
+    "lcus-frame": Case("lcus", partial(Lcus, status="frame"), "", "1 2 8", more=QUICK),
+    "numato-relay": Case("numato", partial(Numato, channels=16), "0 3", "0 1 12"),
+    "numato-gpio": Case(
+        "numato", partial(Numato, "gpio", 32, readall=True), "0 31", "1 2 12", "unplugged silent babbling"
+    ),
+    "arduino": Case("arduino", partial(Arduino, pulled_up=["A5"]), "D2 A0", "D3 D12 A5"),
+    "arduino-peer": Case("arduino", ArduinoPeer, "D2 A0", "D3 D12 A5", "unplugged"),
+    "visa": Case("visa", Scpi, "201.0 202.7", "101 102 120"),
+    "mqtt": Case("mqtt", Jmri, "Treadle key/2", "Home 2 3", "unplugged silent"),
+}
+every_driver = pytest.mark.parametrize("bench", CASES, indirect=True)
+with_inputs = pytest.mark.parametrize("bench", [name for name in CASES if CASES[name].inputs], indirect=True)
+every_fault = [(name, fault) for name, case in CASES.items() for fault in case.faults.split()]
+
+
+class Bench:
+    """The second input and the third output are inverted."""
+
+    def __init__(self, case, stack):
+        self.board = stack.enter_context(case.make())
+        self.inputs, self.outputs = case.inputs.split(), case.outputs.split()
+        for channel in self.inputs:
+            self.board.set(channel, False)
+        self.hookup = hookup(
+            self.board.table() | case.more,
+            {channel: Input(invert=index == 1) for index, channel in enumerate(self.inputs)},
+            {channel: Output(invert=index == 2) for index, channel in enumerate(self.outputs)},
+        )
+        self._stack = stack
+
+    def open(self):
+        bridge = Watched(self.hookup)
+        if isinstance(self.board, Mock):
+            self.board.join(bridge.mock("io"))
+        self._stack.enter_context(bridge)
+        self.shows(False, False, False)
+        return bridge
+
+    def shows(self, first, second, third):
+        until(lambda: [self.board.output(channel) for channel in self.outputs] == [first, second, not third])
+
+    def fail(self, fault, failed=True):
+        if fault == "unplugged":
+            (self.board.unplug if failed else self.board.plug_in)()
+        elif fault != "power_cut":
+            setattr(self.board, fault, failed)
+        elif failed:
+            self.board.power_cut()
+
+
+@pytest.fixture
+def bench(request):
+    with ExitStack() as stack:
+        yield Bench(CASES[request.param], stack)
+
+
+def test_every_driver_is_here():
+    assert {case.driver for case in CASES.values()} == set(DRIVERS)
+
+
+@with_inputs
+def test_inputs_are_first_found_and_then_followed(bench):
+    plain, inverted = bench.inputs
+    bench.board.set(plain, True)
+    bridge = bench.open()
+    assert bridge.events == [Reading("io", plain, True, True), Reading("io", inverted, True, True)]
+    for count, on in enumerate([False, True, False], 3):
+        bench.board.set(plain, on)
+        assert bridge.next(Reading, count) == Reading("io", plain, on, False)
+    assert len(bridge.events) == 5
+
+
+@every_driver
+def test_outputs_go_off_before_others_go_on_and_all_go_off_at_the_end(bench):
+    bridge = bench.open()
+    first, second, third = bench.outputs
+    bridge.put({second: True, third: True})
+    bench.shows(False, True, True)
+    bench.board.history.clear()
+    bridge.put({first: True, second: False})
+    bench.shows(True, False, True)
+    assert list(bench.board.history) == [(second, False), (first, True)]
+    bridge.close()
+    bench.shows(False, False, False)
+    bridge.write("io", {first: True})
+    bridge.close()
+    bench.shows(False, False, False)
+    assert not bridge.all(Lost)
+
+
+@pytest.mark.parametrize(("bench", "fault"), every_fault, indirect=["bench"])
+def test_a_lost_board_comes_back_to_the_newest_state(bench, fault):
+    bridge = bench.open()
+    first, second, _ = bench.outputs
+    bridge.put({first: True})
+    bench.shows(True, False, False)
+    bench.fail(fault)
+    assert "Error" not in bridge.next(Lost).why
+    bridge.write("io", {first: False, second: True})
+    bench.board.history.clear()
+    if bench.inputs and fault != "silent":
+        bench.board.set(bench.inputs[0], True)
+    bench.fail(fault, False)
+    bridge.next(Back)
+    bench.shows(False, True, False)
+    assert (first, True) not in bench.board.history
+    until(lambda: len(bridge.events) >= 2 + 2 * len(bench.inputs))
+    after = bridge.events[len(bench.inputs) :]
+    assert [type(event) for event in after[:2]] == [Lost, Back]
+    assert [(event.channel, event.first) for event in after[2:]] == [(c, True) for c in bench.inputs]
+
+
+@pytest.mark.parametrize("bench", ["modbus", "r421", "lcus", "numato-relay", "visa"], indirect=True)
+def test_relays_that_were_left_on_go_off_even_if_unwired(bench):
+    for channel in bench.board.outputs:
+        bench.board.drive(channel, True)
+    bench.open()
+    until(lambda: [channel for channel, on in bench.board.outputs.items() if on] == bench.outputs[2:])
+
+
+@pytest.mark.parametrize("bench", ["gpio", "lcus", "numato-gpio", "mqtt"], indirect=True)
+def test_outputs_that_cannot_be_read_back_are_written_again(bench):
+    bridge = bench.open()
+    bridge.put({bench.outputs[0]: True})
+    bench.shows(True, False, False)
+    bench.board.drive(bench.outputs[0], False)
+    bench.shows(True, False, False)
+
+
+@pytest.mark.parametrize(
+    "bench", ["modbus", "lcus", "numato-relay", "arduino-peer", "visa", "mqtt"], indirect=True
+)
+def test_a_board_that_is_missing_at_the_start_is_an_error(bench):
+    bench.board.unplug()
+    with pytest.raises(BoardError, match=f"board io.*{bench.board.port}"):
+        bench.open()
+
+
+@pytest.mark.parametrize("bench", ["modbus", "lcus", "numato-relay", "arduino-peer"], indirect=True)
+def test_a_second_instance_stops_before_it_writes(bench):
+    bridge = bench.open()
+    bridge.put({bench.outputs[0]: True})
+    bench.shows(True, False, False)
+    bench.board.history.clear()
+    with pytest.raises(BoardError, match=f"{bench.board.port}: the port is in use"):
+        Watched(bench.hookup).open()
+    assert not bench.board.history
+    bridge.close()
+    bench.open()
+
+
+@pytest.mark.parametrize(
+    "bench", ["modbus", "r421", "lcus-text", "numato-relay", "arduino-peer"], indirect=True
+)
+def test_replies_may_arrive_in_pieces(bench):
+    bench.board.in_pieces = True
+    bridge = bench.open()
+    bridge.put({bench.outputs[0]: True})
+    bench.shows(True, False, False)
+    assert not bridge.all(Lost)
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_settings_describe_the_channels_and_the_mock_takes_them(case):
+    with case.make() as board:
+        real, mock = settings(board.table()), settings(driver="mock")
+    for channels, output in [(case.inputs, False), (case.outputs, True)]:
+        for channel in channels.split():
+            assert real.channel(channel, output=output) == channel
+            assert channel in real.terminal(channel, output=output)
+            assert mock.channel(channel, output=output) == channel.upper()
+    with pytest.raises(ValueError, match=r"has|use 1 to"):
+        real.channel("", output=True)
+    assert all(field.description for name, field in type(real).model_fields.items() if name != "driver")

@@ -1,0 +1,173 @@
+// Runs a sketch under simavr, no faster than real time.
+//
+//   simavr_board CHIP FIRMWARE.elf UART_DESCRIPTOR
+//
+// Commands on standard input, where PORT is a letter:
+//   g PORT BIT 0|1               open a pin, or close it to ground
+//   p PORT BIT COUNT ON OFF      pulse it, with times in microseconds
+//   r                            reset
+//   h                            hang, as a bug in the sketch would
+// Lines on standard output, with the chip's own time in microseconds:
+//   port TIME PORT DDR LEVELS    after any instruction that changes either register
+//   pulsed TIME                  the last pulse is over
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "avr_uart.h"
+#include "sim_avr.h"
+#include "sim_elf.h"
+
+enum { MHZ = 16, SLICE_US = 500, MAX_LAG_US = 20000 };
+
+// Each port's PIN register, which DDR and PORT follow. The ATmega328P has only the first three.
+static struct port {
+  char name;
+  int address;
+  uint8_t grounded, ddr, levels;
+} ports[] = {{'B', 0x23}, {'C', 0x26}, {'D', 0x29},  {'A', 0x20},  {'E', 0x2C}, {'F', 0x2F},
+             {'G', 0x32}, {'H', 0x100}, {'J', 0x103}, {'K', 0x106}, {'L', 0x109}};
+static int port_count, uart, uart_full;
+static avr_t *avr;
+static long long now_us;  // the chip's time, across resets
+static struct {
+  struct port *port;
+  int mask, edges, on_us, off_us;
+} train;
+
+static struct port *port_named(char name) {
+  for (int i = 0; i < port_count; i++)
+    if (ports[i].name == name) return &ports[i];
+  exit(2);
+}
+
+// Done here, as simavr's own pins forget an outside level at each port write and reset.
+// A pin without its pull-up reads as closed.
+static void wire_pins(void) {
+  for (struct port *port = ports; port < ports + port_count; port++) {
+    uint8_t *registers = avr->data + port->address;
+    registers[0] = registers[2] & ~port->grounded;
+    if (registers[1] != port->ddr || registers[2] != port->levels) {
+      port->ddr = registers[1];
+      port->levels = registers[2];
+      printf("port %lld %c %d %d\n", now_us, port->name, port->ddr, port->levels);
+    }
+  }
+}
+
+static avr_cycle_count_t pulse(avr_t *chip, avr_cycle_count_t when, void *unused) {
+  if (train.edges-- == 0) {
+    printf("pulsed %lld\n", now_us);
+    return 0;
+  }
+  train.port->grounded ^= train.mask;
+  return when + MHZ * (train.edges % 2 ? train.on_us : train.off_us);
+}
+
+static void hang(void) {
+  avr->pc = avr->flashend - 3;
+  avr->flash[avr->pc] = 0xFF;  // rjmp to itself
+  avr->flash[avr->pc + 1] = 0xCF;
+  avr->state = cpu_Running;
+}
+
+static void obey(const char *line) {
+  char name;
+  int bit, count;
+  if (sscanf(line, "g %c %d %d", &name, &bit, &count) == 3) {
+    struct port *port = port_named(name);
+    port->grounded = (port->grounded & ~(1 << bit)) | count << bit;
+  } else if (sscanf(line, "p %c %d %d %d %d", &name, &bit, &count, &train.on_us, &train.off_us) == 5) {
+    train.port = port_named(name);
+    train.mask = 1 << bit;
+    train.edges = 2 * count;
+    avr_cycle_timer_register(avr, 1, pulse, NULL);
+  } else if (line[0] == 'r') {
+    avr_reset(avr);
+  } else if (line[0] == 'h') {
+    hang();
+  }
+  wire_pins();
+}
+
+// One command a slice, so that the chip sees each level that it is given.
+static void read_command(void) {
+  static char line[80];
+  static size_t length;
+  ssize_t got;
+  while ((got = read(0, line + length, 1)) == 1) {
+    if (line[length] == '\n' || ++length == sizeof line - 1) {
+      line[length] = 0;
+      length = 0;
+      obey(line);
+      return;
+    }
+  }
+  if (got == 0) exit(0);
+}
+
+static void transmit(avr_irq_t *irq, uint32_t value, void *unused) {
+  uint8_t byte = value;
+  if (write(uart, &byte, 1) < 0) return;  // nobody is listening
+}
+
+static void flow(avr_irq_t *irq, uint32_t value, void *full) { uart_full = full && value; }
+
+static void never_sleep(avr_t *chip, avr_cycle_count_t cycles) {}
+
+static void quiet(avr_t *chip, const int level, const char *format, va_list arguments) {}
+
+static avr_irq_t *uart_irq(int which) { return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which); }
+
+static void run_slice(void) {
+  uint32_t flags = 0;  // no echo on the console, and no sleeping; a reset would bring them back
+  avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
+  uint8_t byte;
+  while (!uart_full && read(uart, &byte, 1) == 1) avr_raise_irq(uart_irq(UART_IRQ_INPUT), byte);
+  long long cycles = 0;
+  while (cycles < SLICE_US * MHZ) {
+    avr_cycle_count_t before = avr->cycle;
+    int state = avr_run(avr);
+    if (state == cpu_Done || state == cpu_Crashed) exit(1);
+    if (avr->cycle > before) cycles += avr->cycle - before;
+    wire_pins();
+  }
+  now_us += cycles / MHZ;
+}
+
+// Time that a busy computer has cost is not made up, or the host would seem to have been silent.
+static void keep_time(void) {
+  static long long offset;
+  struct timespec clock;
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  long long ahead = now_us + offset - (clock.tv_sec * 1000000LL + clock.tv_nsec / 1000);
+  if (ahead > 0) usleep(ahead);
+  if (ahead < -MAX_LAG_US) offset -= ahead;
+}
+
+int main(int argc, char **argv) {
+  static elf_firmware_t firmware;
+  avr_global_logger_set(quiet);
+  if (argc != 4 || elf_read_firmware(argv[2], &firmware) || !(avr = avr_make_mcu_by_name(argv[1]))) return 2;
+  port_count = strcmp(argv[1], "atmega2560") ? 3 : sizeof ports / sizeof *ports;
+  uart = atoi(argv[3]);
+  fcntl(uart, F_SETFL, O_NONBLOCK);
+  fcntl(0, F_SETFL, O_NONBLOCK);
+  setvbuf(stdout, NULL, _IOLBF, 0);
+  avr_init(avr);
+  firmware.frequency = MHZ * 1000000;
+  avr_load_firmware(avr, &firmware);
+  avr->sleep = never_sleep;
+  avr_irq_register_notify(uart_irq(UART_IRQ_OUTPUT), transmit, NULL);
+  avr_irq_register_notify(uart_irq(UART_IRQ_OUT_XON), flow, NULL);
+  avr_irq_register_notify(uart_irq(UART_IRQ_OUT_XOFF), flow, &uart_full);
+  for (;;) {
+    read_command();
+    run_slice();
+    keep_time();
+  }
+}
