@@ -215,8 +215,7 @@ class Keeper:
     def _refresh(self) -> None:
         """A slow board is rewritten an output at a time, so that a real change never waits for the lot."""
         singly, channels = self.board.writes_singly, self.wanted.channels
-        if not self.wanted.pending:
-            self.wanted.doubt(list(islice(self._rota, 1)) if singly else channels)
+        self.wanted.doubt(list(islice(self._rota, 1)) if singly else channels)
         self._refresh_at = monotonic() + self.board.refresh_s
 
     def _stop_contacts(self) -> None:

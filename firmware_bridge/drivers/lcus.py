@@ -55,10 +55,10 @@ def frame(channel: str, command: int) -> bytes:
 
 class LcusBoard(Board[LcusSettings]):
     writes_singly = True
-    refresh_s = 0.5
 
     def prepare(self) -> None:
         self.write_s = self.settings.gap_ms / 1000 + 40 / self.settings.baud  # the gap follows 4 bytes
+        self.refresh_s = max(0.5, 5 * self.write_s)
         self._port: Serial
         self._is_open = False
         self._written: dict[str, bool] = {}

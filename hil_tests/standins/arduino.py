@@ -5,6 +5,7 @@ import socket
 import subprocess
 import tempfile
 import threading
+from collections import deque
 from functools import cache
 from pathlib import Path
 
@@ -79,10 +80,9 @@ class Arduino(SerialStandIn):
             for number, pin in enumerate(pins.split())
         }
         self.outputs |= dict.fromkeys(pulled_up, True)
-        self.changed_at = {}  # when each output last changed, in the chip's seconds
+        self.times = deque(maxlen=1000)  # of the latest changes of output, in the chip's seconds
         self.damage = 0  # the share of frames, either way, that get a bit flipped
         self.damaged = 0
-        self.deaf = False  # while set, it hears only what is injected
         self._pulled_up = set(pulled_up)
         self._chance = {"in": random.Random(2), "out": random.Random(3)}
         self._unsent = {"in": b"", "out": b""}
@@ -135,8 +135,7 @@ class Arduino(SerialStandIn):
         self._uart.sendall(data)
 
     def receive(self, data):
-        if not self.deaf:
-            self.inject(self._frames(data, "in"))
+        self.inject(self._frames(data, "in"))
 
     def _frames(self, data, way):
         if not self.damage:
@@ -167,5 +166,5 @@ class Arduino(SerialStandIn):
         for channel, (pin_port, bit) in self.pins.items():
             level = bool(levels >> bit & 1) if driven >> bit & 1 else channel in self._pulled_up
             if pin_port == port and level != self.output(channel):
-                self.changed_at[channel] = time
+                self.times.append(time)
                 self.drive(channel, level)

@@ -25,9 +25,9 @@ class ArduinoPeer(SerialStandIn):
         with self.lock:
             super().set(channel, on)
             pin = self._names.index(channel)
-            if pin in self._counts and self._counts[pin] % 2 != on:
-                self._counts[pin] = (self._counts[pin] + 1) % 65536
-                self._say(Kind.COUNTS, COUNT.pack(pin, self._counts[pin]))
+            if pin in self.counts and self.counts[pin] % 2 != on:
+                self.counts[pin] = (self.counts[pin] + 1) % 65536
+                self._say(Kind.COUNTS, COUNT.pack(pin, self.counts[pin]))
 
     def power_cut(self):
         self._end(Reason.RESTARTED)
@@ -59,13 +59,13 @@ class ArduinoPeer(SerialStandIn):
         elif frame.kind == Kind.SET:
             self._light(int.from_bytes(frame.payload, "little"))
         with self.lock:
-            counts = self._counts.items() if frame.kind == Kind.READ else ()
+            counts = self.counts.items() if frame.kind == Kind.READ else ()
             self._say(Kind.ACK, b"".join(COUNT.pack(*count) for count in counts))
 
     def _claim(self, pin, mode):
         if mode == Mode.INPUT:
             with self.lock:
-                self._counts.setdefault(pin, int(self.inputs.get(self._names[pin], False)))
+                self.counts.setdefault(pin, int(self.inputs.get(self._names[pin], False)))
         else:
             self._modes[pin] = mode
             self.drive(self._names[pin], mode == Mode.ACTIVE_LOW)
@@ -78,7 +78,7 @@ class ArduinoPeer(SerialStandIn):
 
     def _end(self, why):
         with self.lock:
-            self._session, self._sequence, self._counts, self._why = 0, 0, {}, why
+            self._session, self._sequence, self.counts, self._why = 0, 0, {}, why
         self._light(0)
         self._modes = {}
 

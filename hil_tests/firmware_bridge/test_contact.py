@@ -1,0 +1,152 @@
+"""Debounce and chatter, on a virtual clock."""
+
+import heapq
+import itertools
+from threading import RLock
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from firmware_bridge.contact import Contact
+from firmware_bridge.hookup import Chatter, Input, Reading
+
+
+class Wire:
+    """A contact that starts off, and its clock."""
+
+    def __init__(self, **spec):
+        self.time, self._calls, self._order = 0.0, [], itertools.count()
+        self.events = []
+        self.contact = Contact("io", "1", Input(**spec), self.events.append, self, RLock())
+        self.contact.found(False)
+        self.contact.start()
+        self.events.clear()
+
+    def now(self):
+        return self.time
+
+    def at(self, when, call):
+        heapq.heappush(self._calls, (when, next(self._order), call))
+
+    def wait(self, ms):
+        end = self.time + ms / 1000
+        while self._calls and self._calls[0][0] <= end:
+            when, _, call = heapq.heappop(self._calls)
+            self.time = max(self.time, when)
+            call()
+        self.time = end
+
+    def flip(self, *lengths_ms):
+        for level, ms in zip(itertools.cycle([True, False]), lengths_ms):
+            self.contact.edge(level)
+            self.wait(ms)
+
+    def changes(self):
+        assert all(isinstance(event, Reading) and not event.first for event in self.events)
+        return [event.on for event in self.events]
+
+
+@given(st.lists(st.sampled_from([0.1, 3, 9.9, 10.1, 50]), min_size=1, max_size=40))
+def test_exactly_the_levels_that_last_are_reported(lengths):
+    lengths[-1] = 50
+    wire = Wire()
+    wire.flip(*lengths)
+    lasting = [False] + [index % 2 == 0 for index, ms in enumerate(lengths) if ms > 10]
+    assert wire.changes() == [level for level, _ in itertools.groupby(lasting)][1:]
+
+
+@pytest.mark.parametrize("debounce_ms", [0, 0.5])
+def test_500_pulses_a_second_are_all_counted_even_if_no_timer_runs(debounce_ms):
+    wire = Wire(debounce_ms=debounce_ms, pulses=True)
+    for level in [True, False] * 5000:
+        wire.contact.edge(level)
+        wire.time += 0.001
+    wire.wait(1)
+    assert wire.changes() == [True, False] * 5000
+
+
+def test_edges_that_arrive_in_a_bunch_are_judged_by_their_own_times():
+    wire = Wire()
+    for level, held in [(True, 1), (False, 0.002), (True, 1), (False, 0.020)]:
+        wire.contact.edge(level, held)
+    wire.wait(20)
+    assert wire.changes() == [True, False]
+
+
+def test_a_spike_whose_end_is_delivered_late_makes_no_event():
+    wire = Wire()
+    wire.contact.peek = lambda: False
+    wire.flip(30)
+    wire.contact.edge(False, 0.001)
+    wire.wait(30)
+    assert wire.changes() == []
+
+
+def test_a_dropped_edge_is_made_good_by_a_first_reading():
+    wire = Wire()
+    wire.contact.peek = lambda: True
+    wire.contact.recheck()
+    assert wire.events == []
+    wire.contact.recheck()
+    assert wire.events == [Reading("io", "1", True, True)]
+
+
+def test_a_polled_level_counts_only_when_a_later_sample_agrees():
+    wire = Wire()
+    for level in [True, False, False, True]:
+        wire.contact.sample(level)
+        wire.wait(40)
+    assert wire.changes() == []
+    wire.contact.sample(True)
+    assert wire.changes() == [True]
+
+
+def test_a_change_that_was_settling_is_forgotten_with_its_board():
+    wire = Wire()
+    wire.flip(5)
+    wire.contact.stop()
+    wire.wait(50)
+    wire.contact.start()
+    wire.contact.edge(True)
+    assert wire.events == [Reading("io", "1", True, True)]
+
+
+@pytest.mark.parametrize(
+    ("spec", "lengths_ms"),
+    [
+        ({}, [0.1] * 40 + [150, *[0.1] * 40, 150]),  # a bouncing key, worked fast
+        ({"debounce_ms": 0}, [1.2, 1.2]),
+        ({"debounce_ms": 0, "pulses": True}, [0.2, 0.2]),
+        ({"debounce_ms": 5, "pulses": True}, [10, 10]),
+    ],
+)
+def test_honest_work_is_not_chatter(spec, lengths_ms):
+    wire = Wire(**spec)
+    wire.flip(*lengths_ms * (30_000 // len(lengths_ms)))
+    assert len(wire.changes()) > 700
+
+
+@pytest.mark.parametrize(
+    ("spec", "ms", "edges"),
+    [
+        ({"debounce_ms": 0}, 0.1, 30_001),
+        ({}, 0.1, 30_001),
+        ({"debounce_ms": 5}, 10, 501),  # mains hum
+        ({"debounce_ms": 0, "pulses": True}, 0.02, 100_001),
+    ],
+)
+def test_chatter_is_muted_until_it_calms(spec, ms, edges):
+    wire = Wire(**spec)
+    wire.flip(*[ms] * edges)
+    assert wire.events[-1] == Chatter("io", "1", True)
+    assert len(wire.events) < edges / 3
+    wire.events.clear()
+    wire.wait(2000)
+    wire.contact.edge(False)
+    wire.wait(20)
+    assert wire.events == [
+        Chatter("io", "1", False),
+        Reading("io", "1", True, True),
+        Reading("io", "1", False, False),
+    ]
