@@ -1,0 +1,67 @@
+"""Blokfelt (II.1): blocked by its own post, deblocked by the current of its partner."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from emulator.apparatus.part import Fault, Indication, Letter, Part, Seal, Site
+
+
+@dataclass
+class FieldState:
+    position: int  # from 0, deblocked, to the field's travel, blocked
+
+
+class Field(Part[FieldState]):
+    def __init__(self, site: Site, title: str, partner: str, travel: int, moved: Callable[[], None]) -> None:
+        post, _, kind = title.split(".")
+        self.normal = travel if kind in ("advice", "entry") else 0
+        super().__init__(site, post, f"{title}.field", FieldState(self.normal))
+        self.title = title
+        self.kind = kind
+        self.partner = partner
+        self.neighbour = partner.partition(".")[0]
+        self.travel = travel
+        self.seal = Seal(site, post, self.name)
+        self.stuck = Fault(site, post, self.name)
+        self.broken_wire = Fault(site, post, f"{title}.wire")
+        self._moved = moved
+
+    @property
+    def eye(self) -> str:
+        """Colour is not state: every eye is white when its field is normal, blocked or not."""
+        position = self.state.position
+        if position == self.normal:
+            return "white"
+        return "split" if 0 < position < self.travel else "red"
+
+    def move_to(self, position: int) -> bool:
+        if position == self.state.position:
+            return False
+        self.state.position = position
+        self.touch()
+        return True
+
+    def block(self, amount: int) -> bool:
+        """Current runs through the field and out to its partner. Tells whether the field moved."""
+        self.site.send(Letter(self.post, self.neighbour, "current", self.partner, amount))
+        return not self.stuck.state.on and self.move_to(min(self.travel, self.state.position + amount))
+
+    def announce_blocking(self) -> None:
+        """No apparatus hears this. It lets a slow link tell one blocking from the next."""
+        self.site.send(Letter(self.post, self.neighbour, "blocking", self.partner))
+
+    def receive(self, amount: int) -> None:
+        if not self.broken_wire.state.on:
+            self.deblock(amount)
+
+    def deblock(self, amount: int) -> None:
+        if not self.stuck.state.on and self.move_to(max(0, self.state.position - amount)):
+            self._moved()
+
+    def hand_deblock(self) -> None:
+        self.seal.require_cut()
+        if self.move_to(0):
+            self._moved()
+
+    def indications(self) -> dict[str, Indication]:
+        return {f"{self.title}.eye": Indication(("white", "red", "split"), lambda: self.eye)}

@@ -1,0 +1,187 @@
+"""A signal with its lever, key, treadle, fields and locks (II.2, III)."""
+
+from dataclasses import dataclass
+
+from emulator.apparatus.extras import AuxKey, Pliers, RouteLock
+from emulator.apparatus.field import Field
+from emulator.apparatus.lever import Lever
+from emulator.apparatus.part import Fault, Indication, Part, Refused, Seal, Site, either
+from emulator.apparatus.plan import TURN, Place, Plan
+
+
+@dataclass
+class InstrumentState:
+    lever: int = 0  # the number of the reversed lever, or 0 when all are normal
+    clear: bool = False  # the arm
+    worked: bool = False  # a lever has been over and back since the last blocking
+    released: bool = False  # the key lock
+    key_down: bool = False
+    unfinished: bool = False
+    finished: bool = False  # in this press, which then carries no more current
+
+
+class Instrument(Part[InstrumentState]):
+    def __init__(self, site: Site, plan: Plan, place: Place, rear: Place | None, ahead: Place | None) -> None:
+        post, name = place.post, place.name
+        super().__init__(site, post, name, InstrumentState())
+        self.place, self.rear, self.ahead = place, rear, ahead
+        self.fittings = fittings = plan.fittings_of(place)
+        self.travel = plan.turns_to_block * TURN
+        self.to_rear = rear and Field(site, place.field_to_rear, rear.name, self.travel, self._deblocked)
+        self.to_ahead = ahead and Field(site, name, ahead.field_to_rear, self.travel, self._deblocked)
+        self.fields = [field for field in (self.to_rear, self.to_ahead) if field]
+        self.levers = [Lever(self, number) for number in range(1, fittings.signals + 1)]
+        self.dead_treadle = Fault(site, post, f"{name}.treadle")
+        self.jammed_key = Fault(site, post, f"{name}.key", self.touch)
+        self.broken_arm = Fault(site, post, f"{name}.arm", self._drop_arm)
+        self.slack_key_lock = Fault(site, post, f"{name}.key_lock") if fittings.key_lock else None
+        self.key_lock_seal = Seal(site, post, f"{name}.key_lock") if fittings.key_lock else None
+        self.route_lock = RouteLock(self) if fittings.route_lock else None
+        self.aux_key = AuxKey(self, self.fields[0]) if fittings.aux_key else None
+        self.pliers = Pliers(self, self.fields[-1].seal) if fittings.pliers else None
+        # Why the signal must stay at stop whatever the locks say, such as a lost board. Never saved.
+        self.cut_off = ""
+
+    def why_lever_held(self, number: int = 1) -> str | None:
+        state = self.state
+        if self.cut_off:
+            return self.cut_off
+        if state.key_down:
+            return "its key is down; release the key"
+        if state.lever:
+            return f"{self.levers[state.lever - 1].name} is reversed; restore it"
+        if self.route_lock and self.route_lock.state.lever not in (0, number):
+            return "the route lock holds another route; a train over the treadle frees it"
+        if not self.to_ahead:
+            return None
+        if state.unfinished:
+            return "a blocking is unfinished; hold the key and crank until the eye has turned fully"
+        if self.to_ahead.state.position:
+            return f"its field is blocked; {self.to_ahead.neighbour} frees it by blocking behind the train"
+        if state.worked and self.fittings.repeat_lock:
+            return (
+                "the repeat lock holds, as the lever has been pulled once; "
+                f"block, and {self.to_ahead.neighbour} frees it behind the train"
+            )
+        return None
+
+    def why_key_held(self) -> str | None:
+        state = self.state
+        if self.jammed_key.state.on:
+            return "the key is at fault; it must be mended"
+        if state.lever:
+            return "the lever is reversed; restore it"
+        if not state.worked:
+            return "no signal has been given; clear the lever for the train and restore it"
+        if self.key_lock_seal and not state.released:
+            return "the key lock holds; a train over the treadle, with the signal clear, releases it"
+        if self.route_lock and self.route_lock.state.lever:
+            return "the route lock holds; a train over the treadle, with the signal clear, releases it"
+        if not state.unfinished:
+            for field in self.fields:
+                if field.state.position:
+                    return (
+                        f"its {field.kind} field is not fully deblocked; {field.neighbour} must block first"
+                    )
+        return None
+
+    def restore(self) -> None:
+        state = self.state
+        if state.lever:
+            state.lever, state.clear, state.worked = 0, False, True
+            self.touch()
+
+    def treadle(self) -> None:
+        state = self.state
+        if state.clear and not self.dead_treadle.state.on:
+            state.released = self.fittings.key_lock
+            state.clear = not self.fittings.auto_stop
+            if self.route_lock:
+                self.route_lock.hold(0)
+            self.touch()
+
+    def press(self) -> bool:
+        if self.state.key_down:
+            return False
+        if reason := self.why_key_held():
+            raise Refused(f"the key of {self.name} cannot be pressed: {reason}")
+        self.state.key_down = True
+        self.touch()
+        return True
+
+    def release(self) -> bool:
+        if not self.state.key_down:
+            return False
+        self.state.key_down = self.state.finished = False
+        self.touch()
+        return True
+
+    def energise(self, amount: int) -> None:
+        """The inductor turns."""
+        if self.aux_key:
+            self.aux_key.energise(amount)
+        if not self.state.key_down or self.state.finished:
+            return
+        if not any(field.stuck.state.on and field.state.position < self.travel for field in self.fields):
+            amount = min(amount, self.travel - min(field.state.position for field in self.fields))
+        self._begin()
+        moved = [field.block(amount) for field in self.fields]
+        if any(moved):
+            self._moved_under_key()
+
+    def hand_block(self, field: Field) -> None:
+        field.seal.require_cut()
+        if not self.state.key_down or self.state.finished:
+            raise Refused(f"{field.title} is blocked by hand only under its key; press {self.name} anew")
+        self._begin()
+        field.move_to(self.travel)
+        self._moved_under_key()
+
+    def hand_release(self) -> None:
+        if not self.key_lock_seal:
+            raise Refused(f"{self.name} has no key lock to release")
+        self.key_lock_seal.require_cut()
+        self.state.released = True
+        self.touch()
+
+    def let_go(self) -> None:
+        self.restore()
+        self.release()
+        if self.aux_key:
+            self.aux_key.release()
+
+    def restart(self) -> None:
+        self.let_go()
+
+    def _begin(self) -> None:
+        if not self.state.unfinished:
+            for field in self.fields:
+                field.announce_blocking()
+
+    def _moved_under_key(self) -> None:
+        state = self.state
+        state.finished = all(field.state.position == self.travel for field in self.fields)
+        state.unfinished = not state.finished
+        if state.finished:
+            state.worked = False
+            if self.slack_key_lock and not self.slack_key_lock.state.on:
+                state.released = False
+        self.touch()
+
+    def _deblocked(self) -> None:
+        if self.state.unfinished and not any(field.state.position for field in self.fields):
+            self.state.unfinished = False
+        self.touch()
+
+    def _drop_arm(self) -> None:
+        self.state.clear = False
+        self.touch()
+
+    def indications(self) -> dict[str, Indication]:
+        shown = {name: each for lever in self.levers for name, each in lever.indications().items()}
+        if self.fittings.key_lock:
+            shown[f"{self.name}.tableau"] = either("red", "white", lambda: self.state.released)
+        shown[f"{self.name}.key_bolt"] = either(
+            "held", "free", lambda: self.state.key_down or not self.why_key_held()
+        )
+        return shown
