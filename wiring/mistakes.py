@@ -1,0 +1,57 @@
+"""Telling a person what is wrong with what they wrote."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+MOST_SHOWN = 100
+_QUICK_TO_COMPARE = 400
+
+
+class BadInput(ValueError):
+    """A file, a name or a step is wrong. The message says where, why, and what would be right."""
+
+
+def quoted(value: object) -> str:
+    """Short and printable, whatever was in the file."""
+    if isinstance(value, dict | list):
+        return "a table" if isinstance(value, dict) else "a list"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge number"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else f"{text[:76]}..."
+
+
+def nearest(word: str, names: Collection[str]) -> str | None:
+    word = word[:200]
+    if len(names) > _QUICK_TO_COMPARE and "." in word:
+        post = get_close_matches(word.partition(".")[0], {name.partition(".")[0] for name in names}, 1, 0)[0]
+        names = [name for name in names if name.startswith(f"{post}.")] or names
+    return next(iter(get_close_matches(word, names, 1, 0)), None)
+
+
+def unknown(what: str, word: str, names: Collection[str]) -> str:
+    if not names:
+        return f"unknown {what} {quoted(word)}; there is none on this rig"
+    choice = f" (one of {', '.join(names)})" if 1 < len(names) <= 8 else ""
+    return f"unknown {what} {quoted(word)}; did you mean {nearest(word, names)!r}?{choice}"
+
+
+class Mistakes:
+    """Gathers all that is wrong with a file, so that it can be mended in one go."""
+
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._found: list[str] = []
+
+    def add(self, where: str, cause: str) -> None:
+        place = where if where.isprintable() and len(where) <= 120 else quoted(where)
+        self._found.append(f"{self._source}: {place}: {cause}")
+        if len(self._found) >= MOST_SHOWN:
+            self._found.append(f"{self._source}: stopped after {MOST_SHOWN} mistakes")
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise BadInput("\n".join(self._found))

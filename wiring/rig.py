@@ -1,0 +1,92 @@
+"""A rig, once its file has been read and found right."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from firmware_bridge.hookup import Hookup, Input, Output
+from firmware_bridge.settings import Settings
+from wiring.link import LinkTable
+from wiring.schema import LineTable, PostTable
+
+
+class Wire(NamedTuple):
+    name: str  # the input or output that it carries
+    board: str
+    channel: str
+    invert: bool = False
+    debounce_ms: float = 10
+    pulses_per_turn: int = 1
+    turns_per_second: float | None = None
+
+    @property
+    def post(self) -> str:
+        return self.name.partition(".")[0]
+
+    @property
+    def at(self) -> str:
+        return f"{self.board}:{self.channel}"
+
+    @property
+    def is_pulse_crank(self) -> bool:
+        return self.name == f"{self.post}.crank" and not self.turns_per_second
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The part of a rig that decides which names there are."""
+
+    line: LineTable
+    posts: list[PostTable]
+    fittings: Mapping[str, Mapping[str, int]]
+
+
+@dataclass(frozen=True)
+class Rig:
+    path: Path
+    layout: Layout
+    boards: Mapping[str, Settings] = field(default_factory=dict)
+    inputs: list[Wire] = field(default_factory=list)
+    outputs: list[Wire] = field(default_factory=list)
+    drives: list[Wire] = field(default_factory=list)  # the tester's outputs
+    reads: list[Wire] = field(default_factory=list)  # the tester's inputs
+    supply: Wire | None = None
+    link: LinkTable | None = None
+
+    def sections(self) -> Iterator[tuple[str, Wire, bool]]:
+        """Every wire, with its section of the file and whether its channel is an output."""
+        for section, wires, output in (
+            ("inputs", self.inputs, False),
+            ("outputs", self.outputs, True),
+            ("tester.drives", self.drives, True),
+            ("tester.reads", self.reads, False),
+            ("tester", [self.supply] if self.supply else [], True),
+        ):
+            yield from ((section, wire, output) for wire in wires)
+
+    def hookups(self, posts: Collection[str] | None = None, tester: bool = False) -> list[Hookup]:
+        """The boards that these posts need. A spare board is opened only by a computer that has every post."""
+        inputs = [wire for wire in self.inputs if posts is None or wire.post in posts]
+        outputs = [wire for wire in self.outputs if posts is None or wire.post in posts]
+        if tester:
+            inputs, outputs = inputs + self.reads, outputs + self.drives
+        spare = set(self.boards) - {wire.board for _, wire, _ in self.sections()} if posts is None else set()
+        return self.hook_up(inputs, outputs, spare)
+
+    def hook_up(
+        self, inputs: Iterable[Wire], outputs: Iterable[Wire], spare: Collection[str] = ()
+    ) -> list[Hookup]:
+        ins: dict[str, dict[str, Input]] = {}
+        outs: dict[str, dict[str, Output]] = {}
+        for wire in inputs:
+            ins.setdefault(wire.board, {})[wire.channel] = Input(
+                wire.debounce_ms, wire.invert, wire.is_pulse_crank
+            )
+        for wire in outputs:
+            outs.setdefault(wire.board, {})[wire.channel] = Output(wire.invert)
+        return [
+            Hookup(name, settings, ins.get(name, {}), outs.get(name, {}))
+            for name, settings in self.boards.items()
+            if name in ins or name in outs or name in spare
+        ]

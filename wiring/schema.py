@@ -1,0 +1,128 @@
+"""The tables of a rig file, each on its own."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from wiring.mistakes import Mistakes, quoted, unknown
+from wiring.text import fold, is_id
+
+FORMAT = 1
+MOST_POSTS = 1000
+
+
+def _check_id(text: str) -> str:
+    if not is_id(text):
+        raise ValueError("an id is up to 64 letters, digits, '-' and '_'")
+    return fold(text)
+
+
+def _check_name(text: str) -> str:
+    name = " ".join(text.split())
+    if any(ord(each) < 32 or 127 <= ord(each) < 160 for each in name):
+        raise ValueError("a name cannot hold control characters")
+    return name
+
+
+def _check_tracks(tracks: list[str]) -> list[str]:
+    if not tracks or len(set(tracks)) < len(tracks):
+        raise ValueError('name each track once: ["down"], ["up"] or ["down", "up"]')
+    return sorted(tracks)
+
+
+_AnyCase = BeforeValidator(lambda value: fold(value.strip()) if isinstance(value, str) else value)
+_Track = Annotated[Literal["down", "up"], _AnyCase]
+_Name = Annotated[str, Field(max_length=200), AfterValidator(_check_name)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+
+class LineTable(Table):
+    name: _Name = ""
+    turns_to_block: int = Field(default=10, ge=1, le=1000)
+    tracks: Annotated[list[_Track], AfterValidator(_check_tracks)] = ["down", "up"]
+    section_seconds: float = Field(default=8, ge=0, le=3600)
+
+
+class PostTable(Table):
+    id: Annotated[str, AfterValidator(_check_id)]
+    name: _Name = ""
+    kind: Annotated[Literal["station", "intermediate"], _AnyCase]
+
+
+class InstrumentTable(Table):
+    """What is left out stays as is usual for that instrument."""
+
+    key_lock: bool | None = None
+    repeat_lock: bool | None = None
+    auto_stop: bool | None = None
+    signals: int | None = Field(default=None, ge=1, le=6)
+    route_lock: bool | None = None
+    aux_key: bool | None = None
+    pliers: bool | None = None
+
+
+class OutputTable(Table):
+    at: str
+    invert: bool = False
+
+
+class InputTable(OutputTable):
+    debounce_ms: float = Field(default=10, ge=0, le=1000)
+
+
+class CrankTable(InputTable):
+    pulses_per_turn: int = Field(default=1, ge=1, le=10_000)
+    turns_per_second: float | None = Field(default=None, ge=0.1, le=100)
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(
+    model: type[Model], data: object, where: str, mistakes: Mistakes, context: dict[str, Any] | None = None
+) -> Model | None:
+    if not isinstance(data, dict):
+        mistakes.add(where, f"expected a table, not {quoted(data)}")
+        return None
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as error:
+        for detail in error.errors(include_url=False):
+            key = ".".join([where, *(part for part in detail["loc"] if isinstance(part, str))])
+            mistakes.add(key, _explain(detail, model))
+        return None
+
+
+def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
+    key, value = str(detail["loc"][-1]) if detail["loc"] else "", detail["input"]
+    cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if detail["type"] == "missing":
+        return "this key is required"
+    if detail["type"] == "extra_forbidden":
+        return unknown("key", key, list(model.model_fields))
+    if detail["type"] == "literal_error" and isinstance(value, str):
+        return unknown("value", value, str(detail["ctx"]["expected"]).split("'")[1::2])
+    # An address may have a password in it.
+    secret = isinstance(value, dict) or key in _NEVER_ECHOED
+    return cause if secret else f"{quoted(value)} will not do: {cause}"
+
+
+_NEVER_ECHOED = ("broker", "password")
+
+
+def flatten(table: dict[str, Any], is_leaf: Callable[[str, dict[str, Any]], bool]) -> list[tuple[str, Any]]:
+    """A dotted name without quotes arrives as nested tables. This joins it up again."""
+    found: list[tuple[str, Any]] = []
+    stack = [(fold(key.strip()), value) for key, value in reversed(table.items())]
+    while stack:
+        name, value = stack.pop()
+        if isinstance(value, dict) and value and not is_leaf(name, value):
+            stack += [(f"{name}.{fold(key)}", inner) for key, inner in reversed(value.items())]
+        else:
+            found.append((name, value))
+    return found

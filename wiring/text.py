@@ -1,0 +1,64 @@
+"""Reading text as people's editors save it."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from wiring.mistakes import BadInput
+
+MIB = 1024 * 1024
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060]")
+
+
+def fold(name: str) -> str:
+    """The one spelling of a name: letter case and the way that an accent was typed make no difference."""
+    return name.lower() if name.isascii() else unicodedata.normalize("NFC", name.casefold())
+
+
+def is_id(text: str) -> bool:
+    return 0 < len(text) <= 64 and all(
+        each in "-_" or unicodedata.category(each)[0] in "LMN" for each in text
+    )
+
+
+def read_text(path: Path, most_mib: int) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_mib * MIB + 1)
+    except (OSError, ValueError) as error:
+        raise BadInput(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > most_mib * MIB:
+        raise BadInput(f"{path}: the file is larger than the limit of {most_mib} MiB")
+    try:
+        text = _decode(data)
+    except UnicodeError as error:
+        raise BadInput(f"{path}: this is not text that can be read ({error}); save it as UTF-8") from None
+    if "\0" in text:
+        raise BadInput(f"{path}: this is not a text file; save it as UTF-8")
+    if "\r" in text or not text.isascii():
+        # Runs of CR are closed up first, which keeps the search linear.
+        text = _INVISIBLE.sub("", _LINE_END.sub("\n", re.sub("\r{3,}", lambda run: "\n" * len(run[0]), text)))
+    return text.rstrip("\x1a")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    start = data[:4096]
+    if start.count(0) > len(start) // 8:
+        return data.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
