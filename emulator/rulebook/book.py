@@ -1,0 +1,189 @@
+"""What one post knows of one track between two stations, from the messages that it has heard.
+
+Every post on the stretch hears every message, in the order that its neighbour passed them on, and
+enters it in the same way. Whether a message may be given at all is settled in `telephone`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emulator.apparatus.instrument import Instrument
+from emulator.apparatus.part import Indication, Part, either
+
+POSSESSION = "possession"
+NOTHING = "-"
+
+
+class Message(NamedTuple):
+    kind: str
+    speaker: str  # an instrument
+    row: str  # names the move or obstruction, so that a late answer cannot fit a later one
+    train: str = NOTHING
+    detail: str = ""
+
+    @classmethod
+    def from_words(cls, words: tuple[str, ...]) -> "Message":
+        return cls(words[0], words[1], words[2], words[3], " ".join(words[4:]))
+
+    def words(self) -> tuple[str, ...]:
+        return (*self[:4], *self.detail.split())
+
+
+@dataclass
+class Move:
+    row: str
+    train: str
+    origin: str  # the instrument that it leaves past
+    stage: str  # asked, clear or out
+    returning: bool = False  # it goes part of the way and comes back
+    after: str = ""  # the opposing train that must be in first
+
+    @property
+    def wrong_line(self) -> bool:
+        return self.origin.endswith(".entry")
+
+
+@dataclass
+class BookState:
+    station_distance: bool = False
+    single_line: bool = False
+    obstructions: dict[str, str] = field(default_factory=dict)
+    moves: list[Move] = field(default_factory=list)
+    full_because: str = ""  # why the next train needs the full announcement
+    unreported: list[str] = field(default_factory=list)  # the last trains seen to leave
+    arrived: str = ""  # the last train seen to come in
+    no_tail: str = ""  # the train that this post has reported without its tail signal
+    whole: str = ""  # the train that it has been told is whole
+    rows: int = 0
+
+
+class Book(Part[BookState]):
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__(instrument.site, instrument.post, f"{instrument.name}.book", BookState())
+        self.instrument = instrument
+
+    @property
+    def by_telephone(self) -> bool:
+        return self.state.station_distance or self.state.single_line
+
+    @property
+    def sign_up(self) -> bool:
+        """The reminder sign hangs for an obstruction and for a possession (SE § 43:6)."""
+        possessed = any(move.train == POSSESSION and move.stage == "out" for move in self.state.moves)
+        return possessed or bool(self.state.obstructions)
+
+    def move_of(self, train: str) -> Move | None:
+        return next((move for move in self.state.moves if move.train == train), None)
+
+    def move_in(self, row: str) -> Move | None:
+        return next((move for move in self.state.moves if move.row == row), None)
+
+    def new_row(self) -> str:
+        self.state.rows += 1
+        return f"{self.instrument.name}/{self.state.rows}"
+
+    def see_leave(self, train: str) -> None:
+        # Trains cannot overtake, so when the last is in, all are. One more is kept for its "out".
+        self.state.unreported = [*self.state.unreported[-1:], train]
+        self.touch()
+
+    def see_arrive(self, train: str) -> None:
+        if train in self.state.unreported:
+            self.state.unreported.remove(train)
+        else:
+            self.state.arrived = train
+        self.touch()
+
+    def forget_tail(self) -> None:
+        if self.state.no_tail or self.state.whole:
+            self.state.no_tail = self.state.whole = ""
+            self.touch()
+
+    def enter(self, message: Message, from_rear: bool) -> None:
+        # A train that is whole here may yet part further on.
+        if not (message.kind == "train-whole" and from_rear):
+            ENTRIES[message.kind](self, message)
+            self.touch()
+
+    def _ask(self, message: Message) -> None:
+        how, _, after = message.detail.partition(" ")
+        returning = how == "returning" or message.train == POSSESSION
+        self.state.moves.append(Move(message.row, message.train, message.speaker, "asked", returning, after))
+
+    def _clear(self, message: Message) -> None:
+        if move := self.move_in(message.row):
+            move.stage = "out" if move.train == POSSESSION else "clear"
+
+    def _out(self, message: Message) -> None:
+        move = self.move_in(message.row)
+        if not move:
+            move = Move(message.row, message.train, message.speaker, "out")
+            self.state.moves.append(move)
+        move.stage = "out"
+        self.state.full_because = "a train has run on the wrong line" if move.wrong_line else ""
+        if message.detail == "banked":
+            self.state.moves.append(Move(f"{move.row}b", f"{move.train}-banker", move.origin, "out", True))
+            self.state.full_because = "a banking engine has returned from the line"
+
+    def _in(self, message: Message) -> None:
+        state = self.state
+        if move := self.move_in(message.row):
+            state.moves.remove(move)
+        if message.train in state.unreported:
+            del state.unreported[: state.unreported.index(message.train) + 1]
+        if message.train == state.arrived:
+            state.arrived = ""
+
+    def _withdraw(self, message: Message) -> None:
+        if move := self.move_in(message.row):
+            self.state.moves.remove(move)
+            if move.stage == "out":
+                self.state.full_because = 'an "out" has been withdrawn'
+
+    def _obstruction(self, message: Message) -> None:
+        self.state.obstructions[message.row] = message.detail
+
+    def _obstruction_removed(self, message: Message) -> None:
+        self.state.obstructions.pop(message.row, None)
+        self.state.full_because = "an obstruction has been withdrawn"
+
+    def _station_distance(self, message: Message) -> None:
+        self.state.station_distance = message.detail == "begins"
+
+    def _single_line(self, message: Message) -> None:
+        self.state.single_line = message.detail == "begins"
+
+    def _no_tail(self, message: Message) -> None:
+        if message.speaker == self.instrument.name:
+            self.state.no_tail = message.train
+
+    def _whole(self, message: Message) -> None:
+        self.state.whole = message.train
+
+    def _working(self) -> str:
+        if self.state.single_line:
+            return "single_line"
+        return "station_distance" if self.state.station_distance else "block"
+
+    def indications(self) -> dict[str, Indication]:
+        name = self.instrument.name
+        return {
+            f"{name}.working": Indication(("block", "station_distance", "single_line"), self._working),
+            f"{name}.reminder": either("off", "on", lambda: self.sign_up),
+        }
+
+
+ENTRIES: dict[str, Callable[[Book, Message], None]] = {
+    "ask": Book._ask,
+    "clear": Book._clear,
+    "out": Book._out,
+    "in": Book._in,
+    "withdraw": Book._withdraw,
+    "obstruction": Book._obstruction,
+    "obstruction-removed": Book._obstruction_removed,
+    "station-distance": Book._station_distance,
+    "single-line": Book._single_line,
+    "no-tail": Book._no_tail,
+    "train-whole": Book._whole,
+}

@@ -1,0 +1,108 @@
+"""The apparatus at work: each thing that a signalman does, done under the supervisor's eye."""
+
+from collections.abc import Collection
+
+from emulator.apparatus.bell import CALLS, Bell
+from emulator.apparatus.block_line import BlockLine
+from emulator.apparatus.extras import AuxKey
+from emulator.apparatus.field import Field
+from emulator.apparatus.instrument import Instrument
+from emulator.apparatus.lever import Lever
+from emulator.apparatus.part import Seal
+from emulator.apparatus.plan import TURN, Plan
+from emulator.apparatus.post import Post
+from emulator.rulebook.supervisor import Supervisor
+from emulator.rulebook.telephone import Telephone
+from emulator.rulebook.trains import Trains
+
+Key = Instrument | Bell | AuxKey
+PRESCRIBED_TURNS = 10
+
+
+class Railway(BlockLine):
+    def __init__(self, plan: Plan, here: Collection[str] | None = None) -> None:
+        super().__init__(plan, here)
+        self.telephone = Telephone(self, self._still_out)
+        self.supervisor = Supervisor(self, self.telephone.books)
+        self.trains = Trains(self, self.supervisor.train_passed, self.supervisor.train_passed_backwards)
+        self.full_blocking = max(PRESCRIBED_TURNS, plan.turns_to_block) * TURN
+        self.receivers["current"] = lambda letter: self.current(self.fields[letter.to], letter.amount)
+        self._stretches = {place.name: at for at, stretch in enumerate(plan.stretches()) for place in stretch}
+
+    def clear(self, lever: Lever) -> None:
+        if lever.clear():
+            self.supervisor.instruments[lever.instrument].lever_moved(cleared=True)
+
+    def nudge(self, lever: Lever) -> None:
+        lever.nudge()
+        if not lever.reversed:
+            self.supervisor.instruments[lever.instrument].lever_moved(cleared=False)
+
+    def press(self, key: Key) -> None:
+        if key.press() and not isinstance(key, Bell):
+            self.supervisor.key_pressed(key)
+            if isinstance(key, Instrument):
+                self.supervisor.instruments[key].pressed()
+
+    def release(self, key: Key) -> None:
+        if key.release():
+            if isinstance(key, Instrument):
+                self.supervisor.instruments[key].released()
+            elif isinstance(key, Bell):
+                self.supervisor.bells[key].released()
+
+    def crank(self, post: Post, amount: int) -> None:
+        if not amount:
+            return
+        watches = [self.supervisor.instruments[each] for each in post.instruments if each.state.key_down]
+        for watch in watches:
+            watch.cranking(amount)
+        for bell in post.bells.values():
+            if bell.state.button_down:
+                self.supervisor.bells[bell].cranked(amount)
+        post.crank(amount)
+        for watch in watches:
+            if watch.instrument.state.finished:
+                watch.finished()
+
+    def block(self, instrument: Instrument) -> None:
+        self.press(instrument)
+        self.crank(self.posts[instrument.post], self.full_blocking)
+        self.release(instrument)
+
+    def ring(self, bell: Bell, call: str) -> None:
+        for turns in CALLS[call]:
+            self.press(bell)
+            self.crank(self.posts[bell.post], turns * TURN)
+            self.release(bell)
+
+    def hand_block(self, field: Field) -> None:
+        instrument = self.owners[field]
+        instrument.hand_block(field)
+        watch = self.supervisor.instruments[instrument]
+        watch.blocked_by_hand()
+        if instrument.state.finished:
+            watch.finished()
+
+    def cut_seal(self, seal: Seal) -> None:
+        if seal.cut():
+            self.supervisor.seal_cut(seal)
+
+    def current(self, field: Field, amount: int) -> None:
+        field.receive(amount)
+        self.supervisor.instruments[self.owners[field]].current_came()
+
+    def missed_call(self, bell: Bell) -> None:
+        bell.drop_flap()
+        self.supervisor.bells[bell].flap_dropped()
+
+    def restart(self) -> None:
+        for part in self.site.parts.values():
+            if part.post in self.here:
+                part.restart()
+
+    def _still_out(self, at: Instrument, number: str) -> bool:
+        found = self.trains.locate(number)
+        if not found or found[1].in_station:
+            return False
+        return self._stretches[found[0].instrument.name] == self._stretches[at.name]

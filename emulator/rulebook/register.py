@@ -1,0 +1,87 @@
+"""The train register (SE § 44): a row for each train or event, filled in as the messages pass."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emulator.apparatus.post import Post
+from emulator.rulebook.book import NOTHING, POSSESSION, Book, Message
+
+_REMARKS = {
+    "withdraw": "withdrawn",
+    "obstruction": "obstruction: {detail}",
+    "obstruction-removed": "obstruction removed",
+    "station-distance": "station-distance working {detail}",
+    "single-line": "single-line working {detail}",
+    "no-tail": "no tail signal",
+    "train-whole": "train is whole",
+}
+
+
+class Entry(NamedTuple):
+    post: str
+    row: str
+    track: str
+    train: str
+    way: str  # departure, arrival or passing
+    column: str  # clear, out, in or noted
+    signature: str
+    remark: str
+
+
+def entry_for(book: Book, message: Message, post: Post) -> Entry | None:
+    """What a post writes on hearing a message, with its book as it stood before."""
+    move = book.move_in(message.row)
+    # The question is not entered (§ 44:3), so neither is taking it back.
+    if message.kind == "ask" or (message.kind == "withdraw" and (not move or move.stage == "asked")):
+        return None
+    at = book.instrument
+    own = message.speaker == at.name
+    column = message.kind if message.kind in ("clear", "out", "in") else "noted"
+    leaves_here = move.origin == at.name if move else own == (column == "out")
+    way = "passing" if at.rear and at.ahead else "departure" if leaves_here else "arrival"
+    remarks = [_REMARKS.get(message.kind, "").format(detail=message.detail).rstrip(": ")]
+    if move and column == "clear":
+        remarks += [
+            f"when {move.after} is in" if move.after else "",
+            "on the wrong line" if move.wrong_line and not move.returning else "",
+            "part of the way and back" if move.returning and move.train != POSSESSION else "",
+        ]
+    if column == "out" and message.detail:
+        remarks.append("with a banking engine that returns")
+    return Entry(
+        at.post,
+        message.row,
+        at.place.track,
+        "" if message.train == NOTHING else message.train,
+        way if move or column != "noted" else "",
+        column,
+        (post.state.on_duty or post.plan.name) if own else "",
+        "; ".join(filter(None, remarks)),
+    )
+
+
+@dataclass
+class Row:
+    post: str
+    track: str
+    train: str
+    way: str
+    first: float
+    times: dict[str, float] = field(default_factory=dict)
+    signatures: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def rows_of(entries: Iterable[tuple[float, Entry]]) -> list[Row]:
+    rows: dict[tuple[str, str], Row] = {}
+    for time, entry in entries:
+        row = rows.setdefault(
+            (entry.post, entry.row), Row(entry.post, entry.track, entry.train, entry.way, time)
+        )
+        row.times[entry.column] = time
+        if entry.signature and entry.signature not in row.signatures:
+            row.signatures.append(entry.signature)
+        if entry.remark:
+            row.remarks.append(entry.remark)
+    return list(rows.values())

@@ -1,0 +1,265 @@
+"""What the supervisor remembers of each instrument, bell and post, and what it finds there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from emulator.apparatus.bell import SILENCE_MS, Bell, name_call
+from emulator.apparatus.instrument import Instrument
+from emulator.apparatus.part import Part
+from emulator.apparatus.post import Post
+from emulator.rulebook.book import Book
+from emulator.rulebook.breaches import ANSWER_MS, DANGER_MS, DEBLOCKING_MS, FLAP_MS, KEY_MS
+from emulator.rulebook.trains import Train
+
+Report = Callable[[Part[Any], str], None]
+
+
+@dataclass
+class PostWatchState:
+    danger: bool = False
+    orders: list[str] = field(default_factory=list)  # seals that may be cut, once each
+
+
+class PostWatch(Part[PostWatchState]):
+    def __init__(self, post: Post, report: Report) -> None:
+        super().__init__(post.site, post.post, f"{post.name}.watch", PostWatchState())
+        self._post, self._report = post, report
+
+    def set_danger(self, danger: bool) -> None:
+        if danger != self.state.danger:
+            self.state.danger = danger
+            self.touch()
+            self.site.clock.after(DANGER_MS, self._check_signals)
+
+    def _check_signals(self) -> None:
+        for instrument in self._post.instruments:
+            if self.state.danger and instrument.state.clear:
+                self._report(instrument, "danger-ignored")
+
+
+@dataclass
+class BellWatchState:
+    answer_owed: bool = False
+    # The call that is going out.
+    rings: int = 0
+    this_ring: int = 0
+    longest: int = 0
+
+
+class BellWatch(Part[BellWatchState]):
+    def __init__(self, bell: Bell, at: PostWatch, report: Report) -> None:
+        super().__init__(bell.site, bell.post, f"{bell.name}.watch", BellWatchState())
+        self.bell, self._at, self._report = bell, at, report
+        self.announces: list[InstrumentWatch] = []
+        bell.on_heard = self._heard
+
+    def cranked(self, amount: int) -> None:
+        state = self.state
+        state.rings += not state.this_ring
+        state.this_ring += amount
+        state.longest = max(state.longest, state.this_ring)
+        self.touch()
+        self.site.clock.after(SILENCE_MS, self._end_call)
+
+    def released(self) -> None:
+        if self.state.this_ring:
+            self._credit()
+            self.state.this_ring = 0
+            self.touch()
+
+    def flap_dropped(self) -> None:
+        self.site.clock.after(FLAP_MS, self._check_flap)
+
+    def restart(self) -> None:
+        if self.state.rings:
+            self.site.clock.cancel(self._end_call)
+            self._end_call()
+        if self.state.answer_owed:
+            self.site.clock.after(ANSWER_MS, self._check_answer)
+        if self.bell.state.flap_down:
+            self.flap_dropped()
+
+    def _credit(self) -> None:
+        call = name_call(self.state.rings, self.state.longest)
+        if call == "understood":
+            self.state.answer_owed = False
+        elif call == "train":
+            for watch in self.announces:
+                watch.state.rung = True
+                watch.touch()
+
+    def _end_call(self) -> None:
+        if self.state.this_ring:
+            self._credit()
+        self.state.rings = self.state.this_ring = self.state.longest = 0
+        self.touch()
+
+    def _heard(self, call: str) -> None:
+        self.flap_dropped()
+        if call in ("query", "danger"):
+            self.state.answer_owed = True
+            self.touch()
+            if not self.site.clock.is_set(self._check_answer):
+                self.site.clock.after(ANSWER_MS, self._check_answer)
+        if call == "danger":
+            self._at.set_danger(True)
+
+    def _check_answer(self) -> None:
+        if self.state.answer_owed:
+            self._report(self.bell, "unanswered")
+
+    def _check_flap(self) -> None:
+        # A call that is coming in dropped it anew, and sets its own time.
+        if self.bell.state.flap_down and not self.bell.state.rings:
+            self._report(self.bell, "flap-down")
+
+
+@dataclass
+class InstrumentWatchState:
+    # Since the last blocking.
+    rung: bool = False
+    dummy: bool = False
+    behind: Train | None = None
+    turns: int = 0
+    # Since the lever was pulled.
+    passed: bool = False
+    # In this press of the key.
+    cranked: int = 0
+    by_hand: bool = False
+
+
+class InstrumentWatch(Part[InstrumentWatchState]):
+    def __init__(self, book: Book, at: PostWatch, post: Post, report: Report) -> None:
+        instrument = book.instrument
+        super().__init__(post.site, post.post, f"{instrument.name}.watch", InstrumentWatchState())
+        self.instrument: Instrument = instrument
+        self.book, self.at, self._post, self._report = book, at, post, report
+        # Calls from a neighbour concern the track on which its trains come.
+        self._bell_in_rear = instrument.rear and post.bells[instrument.rear.post]
+        self._current_at = -DEBLOCKING_MS
+
+    @property
+    def receiving(self) -> bool:
+        if self._bell_in_rear and self._bell_in_rear.state.ringing:
+            return True
+        recent = self.site.clock.now - self._current_at < DEBLOCKING_MS
+        return recent and self._split()
+
+    def _split(self) -> bool:
+        return any(each.eye == "split" for each in self.instrument.fields)
+
+    def current_came(self) -> None:
+        self._current_at = self.site.clock.now
+
+    def lever_moved(self, cleared: bool) -> None:
+        if self.receiving:
+            self._breach("worked-while-receiving")
+        if cleared:
+            self.state.passed = False
+            self.touch()
+            if self.at.state.danger:
+                self._breach("danger-ignored")
+            if self.given_to_another():
+                self._breach("signals-misused")
+
+    def given_to_another(self) -> bool:
+        """Whether the track has been given to a move that runs without block signals."""
+        moves = self.book.state.moves
+        return bool(moves) and any(
+            move.stage != "asked" and not move.after and not move.train.endswith("-banker")
+            for move in moves
+            if move.wrong_line or move.returning
+        )
+
+    def train_passed(self, train: Train | None) -> None:
+        instrument, state = self.instrument, self.state
+        on_signal = instrument.state.clear
+        if on_signal and state.passed and not train:
+            return  # another axle of the same train
+        if on_signal and self.at.state.danger:
+            self._breach("danger-ignored")
+        if on_signal and train and train.kind != "ordinary":
+            self._breach("signals-misused")
+        if (on_signal or not instrument.rear) and self.unsealed():
+            self._breach("unsealed")
+        # A train that is shunted past a blocked field has had its blocking already.
+        if not instrument.to_ahead or not instrument.to_ahead.state.position:
+            state.behind = Train(**vars(train)) if train else Train("")
+        state.passed = on_signal
+        self.touch()
+
+    def train_came_back(self) -> None:
+        self.state.behind = None
+        self.touch()
+
+    def unsealed(self) -> bool:
+        """Only these seals call for station-distance working (DK IV.4 a-c)."""
+        field, key_lock = self.instrument.to_ahead, self.instrument.key_lock_seal
+        cut = (field and field.seal.state.cut) or (self.instrument.rear and key_lock and key_lock.state.cut)
+        return bool(cut) and not self.book.by_telephone
+
+    def pressed(self) -> None:
+        self.state.cranked, self.state.by_hand = 0, False
+        if not self.instrument.state.unfinished:
+            self.state.turns = 0
+        self.touch()
+        if self.receiving:
+            self._breach("worked-while-receiving")
+
+    def cranking(self, amount: int) -> None:
+        if self.state.by_hand and not self.state.cranked:
+            self._breach("inductor-by-hand")
+        self._blocking()
+        self.state.cranked += amount
+        self.state.turns += amount
+
+    def blocked_by_hand(self) -> None:
+        if self.state.cranked and not self.state.by_hand:
+            self._breach("inductor-by-hand")
+        self._blocking()
+        self.state.by_hand = True
+
+    def released(self) -> None:
+        # Who has cranked the full count and found the field at fault does right to let go (DK II.2).
+        gave_up = self.state.cranked and self.state.turns < self.instrument.travel
+        if gave_up and self.instrument.state.unfinished and self._split():
+            self._breach("eye-split")
+
+    def finished(self) -> None:
+        self.state.rung = self.state.dummy = False
+        self.state.behind, self.state.turns = None, 0
+        self.book.forget_tail()
+
+    def why_not_block(self) -> list[str]:
+        """The rules that a blocking now would break."""
+        state, book, train = self.state, self.book.state, self.state.behind
+        ordinary = train is not None and train.kind == "ordinary"
+        rules = []
+        if self.at.state.danger:
+            rules.append("danger-ignored")
+        if book.obstructions:
+            rules.append("obstructed")
+        if train and not state.dummy and not ordinary:
+            rules.append("signals-misused")
+        if ordinary and not state.dummy and not state.rung and self.instrument.ahead:
+            rules.append("no-bell")
+        # The departure station need only warn the next post (DK IV.3 d 1).
+        warned = "" if self.instrument.rear else book.no_tail
+        if train and not train.tail and train.number not in (book.whole, warned):
+            rules.append("no-tail")
+        return rules
+
+    def _blocking(self) -> None:
+        if not self.state.cranked and not self.state.by_hand:
+            for rule in self.why_not_block():
+                self._breach(rule)
+        self.touch()
+        self.site.clock.after(KEY_MS + 1, self._check_key)
+
+    def _check_key(self) -> None:
+        if self.instrument.state.key_down and (self.state.cranked or self.state.by_hand):
+            self._breach("key-held")
+
+    def _breach(self, rule: str) -> None:
+        self._report(self.instrument, rule)
