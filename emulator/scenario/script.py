@@ -1,0 +1,98 @@
+"""A scenario file: read and checked whole, and then played."""
+
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from emulator.apparatus.part import Refused
+from emulator.rulebook.breaches import ANSWER_MS, Breach
+from emulator.scenario.model import ExpectationFailed, Model, Step
+from wiring.mistakes import BadInput, Mistakes
+from wiring.text import read_text
+
+MOST_MIB = 50
+_TRACE_STEPS = 12
+
+
+@dataclass
+class Script:
+    path: Path
+    steps: list[Step]
+    numbers: Sequence[int]  # the line of the file that each step is on
+
+
+def read_script(path: Path, model: Model) -> Script:
+    mistakes = Mistakes(str(path))
+    steps, numbers = [], array("I")
+    for number, line in enumerate(read_text(path, MOST_MIB).split("\n"), 1):
+        text = line.partition("#")[0].strip()
+        if text:
+            try:
+                steps.append(model.parse(text))
+                numbers.append(number)
+            except BadInput as error:
+                mistakes.add(f"line {number}", str(error))
+    mistakes.raise_any()
+    if not steps:
+        raise BadInput(f"{path}: there is no step in this file, so it would prove nothing")
+    return Script(path, steps, numbers)
+
+
+@dataclass
+class Outcome:
+    script: Script
+    taken: int = 0
+    failure: str = ""
+    breaches: list[tuple[int, Breach]] = field(default_factory=list)
+
+    def passed(self, strict: bool) -> bool:
+        return not self.failure and not (strict and self.breaches)
+
+    def report(self) -> list[str]:
+        script = self.script
+        lines = [f"{script.path}: line {number}: breach {breach}" for number, breach in self.breaches]
+        if self.failure:
+            lines.append(f"{script.path}: line {script.numbers[self.taken]}: {self.failure}")
+            for at in range(max(0, self.taken - _TRACE_STEPS), self.taken + 1):
+                lines.append(
+                    f"  {'>' if at == self.taken else ' '} {script.numbers[at]:>4}  {script.steps[at].text}"
+                )
+        return lines
+
+
+def play(script: Script, take: Callable[[Step], None], breaches: list[Breach]) -> Outcome:
+    """Stops at the first step that fails. `breaches` is the list that the supervisor writes to."""
+    outcome = Outcome(script)
+    for at, step in enumerate(script.steps):
+        try:
+            take(step)
+        except (Refused, ExpectationFailed) as error:
+            outcome.taken = at
+            outcome.failure = (
+                f"'{step.text}' was refused: {error}" if isinstance(error, Refused) else str(error)
+            )
+            break
+        while breaches:
+            outcome.breaches.append((script.numbers[at], breaches.pop(0)))
+    else:
+        outcome.taken = len(script.steps)
+    return outcome
+
+
+def play_on_model(script: Script, model: Model) -> Outcome:
+    def take(step: Step) -> None:
+        model.play(step)
+        if step.verb == "expect" and len(step.args) == 1:
+            model.take_changes()
+
+    outcome = play(script, take, model.supervisor.breaches)
+    if not outcome.failure:
+        outcome.breaches += [(script.numbers[-1], breach) for breach in left_undone(model)]
+    return outcome
+
+
+def left_undone(model: Model) -> list[Breach]:
+    """Let time run out on whatever is still owed, such as a flap that is down."""
+    model.site.clock.advance_to(model.site.clock.now + 2 * ANSWER_MS)
+    return model.supervisor.breaches
