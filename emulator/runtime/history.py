@@ -1,0 +1,35 @@
+"""The saved history, for a person to read or for `play` to replay."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from emulator.runtime.state_file import StateFile
+from emulator.scenario.model import Model
+
+
+def as_text(file: StateFile) -> Iterator[str]:
+    for time, record in file.history():
+        text = f"breach {record.text}" if record.kind == "breach" else f"{record.text}  ({record.source})"
+        yield f"{datetime.fromtimestamp(time).isoformat(' ', 'milliseconds')}  {text}"
+
+
+def as_scenario(file: StateFile, model: Model) -> Iterator[str]:
+    """It ends by expecting the saved state, so a replay that passes has reached it."""
+    here = file.saved.posts.split()
+    yield "# The saved history of a line. It ends by expecting the state that was saved."
+    yield from (f"elsewhere {post}" for post in model.posts if post not in here)
+    now = 0
+    for _, record in file.history():
+        yield from _wait(record.at - now)
+        now = record.at
+        yield record.text if record.kind == "step" else f"# breach {record.text}"
+    yield from _wait(file.saved.now - now)
+    file.restore(model)
+    for part, shown in model.shown_by.items():
+        if part.post in here and part.name in file.saved.parts:
+            yield from (f"expect {name} {indication.read()}" for name, indication in shown.items())
+
+
+def _wait(ms: int) -> Iterator[str]:
+    if ms > 0:
+        yield f"wait {ms // 1000}.{ms % 1000:03d}"

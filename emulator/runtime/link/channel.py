@@ -1,0 +1,143 @@
+"""The letters between one post here and one neighbour elsewhere: each applied once, in order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from emulator.apparatus.part import Letter, Part, Site
+from emulator.apparatus.plan import TURN, turns_text
+from emulator.runtime.link.packets import MOST_LETTERS, Packet, Posted
+
+LATE_MS = 1000
+_MOST_BELLS_WAITING = 100
+_BELLS = ("ringing", "ring-ends")
+
+
+@dataclass
+class Queued:
+    kind: str
+    to: str
+    amount: int
+    words: list[str]
+    answers: int
+
+
+@dataclass
+class Blockings:
+    """The count of blockings at the two ends of one section."""
+
+    own: int = 0
+    seen: int = 0
+    answering: int = 0  # how many of theirs had been seen when our last began
+
+
+@dataclass
+class ChannelState:
+    life: str  # names this state file, which --fresh does not bring back
+    knows: str = ""  # the neighbour's
+    doubt: str = ""
+    acknowledged: int = 0
+    outbox: list[Queued] = field(default_factory=list)
+    received: int = 0
+    tracks: dict[str, Blockings] = field(default_factory=dict)
+
+
+class Channel(Part[ChannelState]):
+    def __init__(self, site: Site, post: str, neighbour: str, life: str) -> None:
+        super().__init__(site, post, f"{post}.link.{neighbour}", ChannelState(life))
+        self.neighbour = neighbour
+        self._queued_at: dict[int, int] = {}
+        self._offered = 0
+        self._ring_is_late = False
+
+    @property
+    def sent(self) -> int:
+        return self.state.acknowledged + len(self.state.outbox)
+
+    def begin(self) -> None:
+        self._offered = self.sent
+        self.touch()
+
+    def post_letter(self, letter: Letter, now: int) -> None:
+        state, answers = self.state, 0
+        if letter.kind in ("blocking", "current"):
+            blockings = self._blockings(letter.to)
+            if letter.kind == "blocking":
+                blockings.own, blockings.answering = blockings.own + 1, blockings.seen
+            answers = blockings.answering
+        self.touch()
+        if not self._join_to_last(letter, answers):
+            state.outbox.append(Queued(letter.kind, letter.to, letter.amount, list(letter.words), answers))
+            self._queued_at[self.sent] = now
+
+    def offer(self, now: int) -> list[Posted]:
+        first = self.state.acknowledged + 1
+        letters = self.state.outbox[:MOST_LETTERS]
+        self._offered = max(self._offered, first + len(letters) - 1)
+        return [
+            Posted.model_construct(
+                **vars(each), late=now - self._queued_at.get(number, -LATE_MS - 1) > LATE_MS
+            )
+            for number, each in enumerate(letters, first)
+        ]
+
+    @property
+    def has_unoffered(self) -> bool:
+        return self._offered < min(self.sent, self.state.acknowledged + MOST_LETTERS)
+
+    def why_out_of_step(self, packet: Packet) -> str:
+        state = self.state
+        if state.knows not in ("", packet.life):
+            return f"{self.neighbour} has started afresh, and {self.post} has not"
+        if packet.knows not in ("", state.life):
+            return f"{self.post} has started afresh, and {self.neighbour} has not"
+        if packet.received > self.sent or packet.first > state.received + 1:
+            return f"the state file of {self.post} is older than {self.neighbour} remembers it"
+        return ""
+
+    def accept(self, packet: Packet) -> Iterator[Posted]:
+        """The letters that are new. The caller applies them in the same commit that counts them."""
+        state = self.state
+        if not state.knows:
+            state.knows = packet.life
+            self.touch()
+        # No touch for this: if it is not saved, the letters are only sent again.
+        while state.acknowledged < packet.received:
+            state.acknowledged += 1
+            del state.outbox[0]
+            self._queued_at.pop(state.acknowledged, None)
+        for letter in packet.letters[state.received + 1 - packet.first :]:
+            state.received += 1
+            self.touch()
+            yield letter
+
+    def step_for(self, letter: Posted) -> str | None:
+        """Raises ValueError for current that must not be applied."""
+        if letter.kind == "blocking":
+            self._blockings(letter.to).seen += 1
+            return None
+        if letter.kind == "current" and letter.answers != self._blockings(letter.to).own:
+            raise ValueError(f"the current for {letter.to} answers an earlier blocking")
+        if letter.kind in _BELLS:
+            # Half a call would be misheard, so a ring that began late stays silent to its end.
+            self._ring_is_late = letter.kind == "ringing" and (letter.late or self._ring_is_late)
+            if self._ring_is_late:
+                return f"got-missed-call {letter.to}"
+        amount = [turns_text(letter.amount)] if letter.kind in ("current", "ringing") else []
+        return " ".join([f"got-{letter.kind}", letter.to, *amount, *letter.words])
+
+    def _blockings(self, field_name: str) -> Blockings:
+        return self.state.tracks.setdefault(field_name.split(".")[1], Blockings())
+
+    def _join_to_last(self, letter: Letter, answers: int) -> bool:
+        """Keeps the outbox short while the neighbour is away."""
+        outbox = self.state.outbox
+        if self.sent <= self._offered:
+            return False
+        last = outbox[-1]
+        if letter.kind in _BELLS and last.kind == "ring-ends" and len(outbox) > _MOST_BELLS_WAITING:
+            return True
+        same = (last.kind, last.to, last.answers) == (letter.kind, letter.to, answers)
+        if same and letter.amount and last.amount + letter.amount <= 1000 * TURN:
+            last.amount += letter.amount
+            return True
+        return False

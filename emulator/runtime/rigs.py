@@ -1,0 +1,61 @@
+"""From a rig file to the line that it describes."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from emulator.apparatus.plan import POSSIBLE_FITTINGS, USUAL_FITTINGS, Plan, PostPlan
+from emulator.runtime.points import inputs_of, outputs_of
+from emulator.scenario.model import Model
+from firmware_bridge.drivers.mock import MockSettings
+from wiring.mistakes import BadInput, unknown
+from wiring.reading import Vocabulary, read_rig
+from wiring.rig import Layout, Rig
+from wiring.shipped import RIGS
+from wiring.text import fold
+
+
+def load_rig(path: Path | None = None) -> Rig:
+    return read_rig(path or RIGS["demo"], vocabulary)
+
+
+def plan_of(layout: Layout) -> Plan:
+    fittings = {}
+    for name, given in layout.fittings.items():
+        if usual := USUAL_FITTINGS.get(kind := name.rpartition(".")[2]):
+            possible = {key: value for key, value in given.items() if key in POSSIBLE_FITTINGS[kind]}
+            fittings[name] = replace(usual, **possible)  # type: ignore[arg-type]
+    posts = tuple(PostPlan(post.id, post.name or post.id, post.kind == "station") for post in layout.posts)
+    return Plan(posts, layout.line.name, tuple(layout.line.tracks), layout.line.turns_to_block, fittings)
+
+
+def new_model(rig: Rig, here: Collection[str] | None = None) -> Model:
+    return Model(plan_of(rig.layout), here)
+
+
+def vocabulary(layout: Layout) -> Vocabulary:
+    model = Model(plan_of(layout))
+    instruments = {name: POSSIBLE_FITTINGS[each.place.kind] for name, each in model.instruments.items()}
+    return Vocabulary(instruments, inputs_of(model), outputs_of(model))
+
+
+def mocked(rig: Rig) -> Rig:
+    return replace(rig, boards={name: MockSettings(driver="mock") for name in rig.boards})
+
+
+def chosen_posts(rig: Rig, given: Iterable[str]) -> list[str]:
+    """The posts that someone named, in the order of the line."""
+    ids = [post.id for post in rig.layout.posts]
+    chosen = {fold(each) for each in given}
+    for each in sorted(chosen - set(ids)):
+        raise BadInput(f"{rig.path}: {unknown('post', each, ids)}")
+    return [each for each in ids if each in chosen]
+
+
+def state_beside(rig: Rig, posts: Collection[str] = (), mock: bool = False) -> Path:
+    """Practice has a file of its own, so that it can never free a real section."""
+    own = "+".join(posts) if len(posts) < len(rig.layout.posts) else ""
+    if len(own.encode()) > 100:
+        own = f"{next(iter(posts))}+{len(posts) - 1}"
+    path = rig.path.resolve()
+    return path.with_name(".".join(filter(None, [path.stem, own and f"post-{own}", "mock" * mock, "state"])))
