@@ -1,0 +1,117 @@
+"""The public face: a line on a virtual clock, and a rig that runs in real time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from emulator.runtime.loop import Runtime
+from emulator.runtime.rigs import chosen_posts, load_rig, mocked, new_model, state_beside, vocabulary
+from emulator.scenario.model import ExpectationFailed, Model
+from emulator.scenario.script import play_on_model, read_script
+from wiring.reading import parse_rig
+
+File = str | PathLike[str]
+
+
+class Line:
+    """A new line in its normal state, with no boards. Time passes only in `wait` and `ring` steps."""
+
+    def __init__(
+        self,
+        posts: Mapping[str, str] | None = None,
+        *,
+        tracks: Sequence[str] = ("down", "up"),
+        turns_to_block: int = 10,
+        fittings: Mapping[str, Mapping[str, int]] | None = None,
+    ) -> None:
+        """`posts` maps each id to "station" or "intermediate"; by default a, b and c, with b intermediate."""
+        row = {"a": "station", "b": "intermediate", "c": "station"} if posts is None else posts
+        tables = {
+            "line": {"tracks": list(tracks), "turns_to_block": turns_to_block},
+            "post": [{"id": name, "kind": kind} for name, kind in row.items()],
+            "instrument": {name: dict(fitted) for name, fitted in (fittings or {}).items()},
+        }
+        self._model = new_model(parse_rig(tables, Path("Line"), vocabulary))
+
+    @classmethod
+    def load(cls, rig: File) -> Self:
+        line = cls.__new__(cls)
+        line._model = new_model(load_rig(Path(rig)))
+        return line
+
+    def do(self, *steps: str) -> None:
+        """Check all the steps, and then take each in turn. Raises `BadInput`, `Refused` or `ExpectationFailed`."""
+        for step in [self._model.parse(text) for text in steps]:
+            self._model.play(step)
+
+    def play(self, scenario: File, *, strict: bool = False) -> None:
+        """Raises `ExpectationFailed` with the trace if it fails or, when strict, breaks a working rule."""
+        outcome = play_on_model(read_script(Path(scenario), self._model), self._model)
+        if not outcome.passed(strict):
+            raise ExpectationFailed("\n".join(outcome.report()))
+
+    def __getitem__(self, indication: str) -> str:
+        return self._model.read(indication)
+
+    def indications(self) -> dict[str, str]:
+        return _indications(self._model)
+
+
+class RunningRig:
+    """What `run` gives. It may be used from any thread."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+
+    def do(self, *steps: str) -> None:
+        """As `Line.do`, in real time. Each step is saved before the next is taken."""
+        for step in [self._runtime.model.parse(text) for text in steps]:
+            self._runtime.do(step, "program")
+
+    def __getitem__(self, indication: str) -> str:
+        return self._runtime.submit(lambda: self._runtime.model.read(indication)).result()
+
+    def indications(self) -> dict[str, str]:
+        return self._runtime.look(lambda: _indications(self._runtime.model)).result()
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Let the rig run. Raises what stopped it, if it stops."""
+        if self._runtime.stopped.wait(seconds) and self._runtime.failure:
+            raise self._runtime.failure
+
+
+@contextmanager
+def run(
+    rig: File | None = None,
+    *,
+    mock: bool = False,
+    state: File | None = None,
+    fresh: bool = False,
+    posts: Sequence[str] = (),
+    auto: Sequence[str] = (),
+) -> Iterator[RunningRig]:
+    """Work a rig as `linieblok run --no-panel` does. Every output is off when the block is left."""
+    loaded = load_rig(None if rig is None else Path(rig))
+    own = chosen_posts(loaded, posts)
+    file = Path(state) if state is not None else None if rig is None else state_beside(loaded, own, mock)
+    runtime = Runtime(
+        mocked(loaded) if mock else loaded,
+        posts=own,
+        automatic=chosen_posts(loaded, auto),
+        state=file,
+        fresh=fresh,
+    )
+    runtime.start()
+    try:
+        yield RunningRig(runtime)
+    finally:
+        runtime.stop()
+    if runtime.failure:
+        raise runtime.failure
+
+
+def _indications(model: Model) -> dict[str, str]:
+    shown = (each for part, each in model.shown_by.items() if part.post in model.here)
+    return {name: indication.read() for each in shown for name, indication in each.items()}

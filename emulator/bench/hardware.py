@@ -1,0 +1,224 @@
+"""Steps carried out on real wires: the tester moves the panel's contacts, and reads its lamps."""
+
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from math import ceil
+from time import monotonic, sleep
+from typing import TypeVar
+
+from emulator.apparatus.part import Refused
+from emulator.apparatus.plan import TURN, turns_text
+from emulator.bench.operator import Operator
+from emulator.bench.supply import Supply, settling_time
+from emulator.rulebook.breaches import Breach
+from emulator.runtime.loop import News, Runtime
+from emulator.runtime.points import Keyboard, hand_movements, lights
+from emulator.scenario.model import ExpectationFailed, Step
+from emulator.scenario.script import left_undone
+from firmware_bridge.hookup import BoardError, Event, Lost, Reading
+from wiring.rig import Rig, Wire
+
+T = TypeVar("T")
+LIMIT_S = 2.0
+OPERATOR_S = 120.0
+
+
+def _word(on: bool | None) -> str:
+    return "nothing" if on is None else "on" if on else "off"
+
+
+class Hardware:
+    def __init__(self, rig: Rig, operator: Operator, limit_s: float) -> None:
+        self.runtime = Runtime(rig, tester=True)
+        self.breaches: list[Breach] = []
+        self._box = box = self.runtime.box
+        self._operator, self._limit_s = operator, limit_s
+        self._supply, self._settling_s = Supply(rig), settling_time(rig)
+        self.current = self._supply.current
+        self._keyboard = Keyboard({name: box.points[name] for name in box.real})
+        self._drives = {wire.name: wire for wire in rig.drives if wire.name in box.real}
+        self._reads = {wire.name: wire for wire in rig.reads}
+        self._lamps: dict[str, list[Wire]] = {}
+        for wire in rig.outputs:
+            if rig.boards[wire.board].driver != "mock":
+                self._lamps.setdefault(wire.name.rpartition(".")[0], []).append(wire)
+        self._driven = dict.fromkeys(self._drives, False)
+        self._seen: dict[str, bool] = {}
+        self._refusals: list[str] = []
+        self._lost = ""
+        self._settled = False
+        self._stirred = threading.Event()
+        self._closing = ExitStack()
+        box.drivers_run = False
+        box.desk.on_breach = self.breaches.append
+        self.runtime.on_event = self._on_event
+        self.runtime.listeners.append(self._on_news)
+
+    def open(self) -> None:
+        with ExitStack() as closing:
+            closing.callback(self._supply.switch_off)
+            self._supply.switch_on()
+            self.runtime.start()
+            closing.callback(self.runtime.stop)
+            self._closing = closing.pop_all()
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def look(self, see: Callable[[], T]) -> T:
+        return self.runtime.submit(see).result()
+
+    def left_undone(self) -> list[Breach]:
+        self.look(partial(left_undone, self._box.model))
+        return self.breaches
+
+    def take(self, step: Step) -> None:
+        self._check_inputs()
+        if step.verb == "expect":
+            self._expect(step)
+        elif step.verb == "refuse":
+            self._box.model.refuse(step.args[0], self.take)
+        else:
+            for movement in self.look(partial(hand_movements, self._box.model, step)):
+                self._move(movement)
+            sleep(step.pause / 1000)
+
+    def _move(self, movement: Step) -> None:
+        self._settled = False
+        name = self._keyboard.contact_for(movement) or ""
+        if name not in self._box.real or (movement.verb == "nudge" and name.endswith(".lever")):
+            self.look(partial(self._box.desk.take, movement, "scenario"))
+        elif movement.verb == "crank":
+            self._crank(self._box.real[name], movement.args[1])
+        else:
+            self._work(name, movement)
+
+    def _work(self, name: str, movement: Step) -> None:
+        point, second = self._box.points[name], f"{name}_moved"
+        contacts = [second, name] if second in self._box.real else [name]
+        if movement.text == point.off and point.kind != "moved":
+            strokes = [(each, False) for each in reversed(contacts)]
+        elif point.kind == "moved" and movement.args[0].reversed:
+            strokes = []
+        else:
+            strokes = [(each, True) for each in contacts] + [(name, False)] * (
+                point.kind in ("pulse", "moved")
+            )
+        self._refusals.clear()
+        for each, on in strokes:
+            self._set(each, on)
+        if refusal := self.look(lambda: next(iter(self._refusals), "")):
+            for each, on in reversed(strokes):
+                self._set(each, not on and point.kind == "switch")
+            raise Refused(refusal)
+
+    def _crank(self, wire: Wire, amount: int) -> None:
+        crank = self._box.contacts.cranks[wire.name]
+        start = crank.turned
+        if wire.name not in self._drives:
+            self._operator.tell(
+                f"Turn the crank of {wire.post} {turns_text(amount)} times.", self._unwired(wire)
+            )
+            limit_s = OPERATOR_S
+        elif wire.turns_per_second:
+            self._set(wire.name, True)
+            limit_s = self._limit_s + amount / TURN / wire.turns_per_second
+        else:
+            for _ in range(ceil(amount * wire.pulses_per_turn / TURN)):
+                self._set(wire.name, True)
+                self._set(wire.name, False)
+            return
+        if not self._wait(lambda: crank.turned - start >= amount, limit_s):
+            turns = f"expected {turns_text(amount)} turns, saw {turns_text(crank.turned - start)}"
+            raise ExpectationFailed(f"{wire.name} on {wire.at}: {turns}")
+        if wire.name in self._drives:
+            self._set(wire.name, False)
+
+    def _set(self, name: str, on: bool) -> None:
+        wire, levels = self._box.real[name], self._box.contacts.levels
+        if drive := self._drives.get(name):
+            self._driven[name] = on
+            self.runtime.bridge.write(drive.board, {drive.channel: on})
+            self._check_inputs()
+        elif levels.get(name) != on:
+            meaning = self._box.points[name].meaning
+            request = f"Put {name} on ({meaning})." if on else f"Put {name} back to rest."
+            self._operator.tell(request, self._unwired(wire))
+            if not self._wait(lambda: levels.get(name) == on, OPERATOR_S):
+                raise ExpectationFailed(
+                    f"{name} on {wire.at}: expected {_word(on)}, saw {_word(levels.get(name))}"
+                )
+
+    def _check_inputs(self) -> None:
+        """Every input must be as the tester drives it, which also finds a wire that reaches the wrong one."""
+        levels = self._box.contacts.levels
+
+        def wrong() -> list[str]:
+            return [
+                f"{name} on {self._box.real[name].at}, driven from {self._drives[name].at}: "
+                f"expected {_word(on)}, saw {_word(levels.get(name))}"
+                for name, on in self._driven.items()
+                if levels.get(name) != on
+            ]
+
+        if not self._wait(lambda: not wrong(), self._limit_s):
+            raise ExpectationFailed(f"{'; '.join(wrong())} within {self._limit_s:g} s")
+
+    def _expect(self, step: Step) -> None:
+        model = self._box.model
+        self.look(partial(model.apply, step))
+        shown = model.normal_values() if len(step.args) == 1 else dict([step.args])
+        lamps = [
+            (wire, lights(wire.name.rpartition(".")[2], value))
+            for name, value in shown.items()
+            for wire in self._lamps.get(name, ())
+        ]
+        if lamps and not self._settled:
+            # Or a reading from before the last step could pass for one after it.
+            self.runtime.bridge.flush(self._limit_s)
+            sleep(self._settling_s)
+            self._settled = True
+        for wire, on in lamps:
+            self._judge(wire, on)
+
+    def _judge(self, wire: Wire, on: bool) -> None:
+        if read := self._reads.get(wire.name):
+            if not self._wait(lambda: self._seen.get(read.at) == on, self._limit_s):
+                saw = f"saw {_word(self._seen.get(read.at))} within {self._limit_s:g} s"
+                raise ExpectationFailed(
+                    f"{wire.name} on {wire.at}, read at {read.at}: expected {_word(on)}, {saw}"
+                )
+        elif self._operator.ask(f"Is {wire.name} on {wire.at} on?", self._unwired(wire)) != on:
+            raise ExpectationFailed(
+                f"{wire.name} on {wire.at}: expected {_word(on)}, the operator saw {_word(not on)}"
+            )
+
+    @staticmethod
+    def _unwired(wire: Wire) -> str:
+        return f"the tester has no wire for {wire.name} on {wire.at}"
+
+    def _wait(self, done: Callable[[], bool], seconds: float) -> bool:
+        deadline = monotonic() + seconds
+        while True:
+            self._stirred.clear()
+            if self._lost:
+                raise BoardError(self._lost)
+            if done():
+                return True
+            if monotonic() > deadline:
+                return False
+            self._stirred.wait(0.02)
+
+    def _on_event(self, event: Event) -> None:
+        if isinstance(event, Reading):
+            self._seen[f"{event.board}:{event.channel}"] = event.on
+        elif isinstance(event, Lost):
+            self._lost = f"board {event.board} was lost during the test: {event.why}"
+        self._stirred.set()
+
+    def _on_news(self, news: News) -> None:
+        for record in news.batch.records:
+            if record.kind == "refusal" or (record.kind == "trouble" and " is forced" in record.text):
+                self._refusals.append(record.text)

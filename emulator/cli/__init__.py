@@ -1,0 +1,73 @@
+"""The command `linieblok`: one thin file a command."""
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from emulator.runtime.journal import DiskFailed
+from firmware_bridge.hookup import BoardError
+from wiring.mistakes import BadInput, nearest
+
+COMMANDS = (
+    "run",
+    "init",
+    "check",
+    "names",
+    "play",
+    "drill",
+    "verify",
+    "probe",
+    "draw",
+    "firmware",
+    "journal",
+    "register",
+)
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is called, to keep start-up short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"No such command {cmd_name!r}. Did you mean {nearest(cmd_name, COMMANDS)!r}?")
+        command: click.Command = getattr(import_module(f"emulator.cli.{cmd_name}"), cmd_name)
+        return command
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(package_name="linieblok", message="linieblok %(version)s")
+def linieblok() -> None:
+    """An emulator of the Siemens-style manual block apparatus, for real levers and lamps.
+
+    Try `linieblok run`, which needs no hardware, and then `linieblok init` for a rig of your own.
+
+    Exit status: 0 success; 1 a scenario failed or the line is unsafe; 2 a bad call or file;
+    3 hardware that cannot be had.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal that cannot show ø is no reason to stop.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        linieblok()
+    except BadInput as error:
+        _fail(error, 2)
+    except (BoardError, DiskFailed) as error:
+        _fail(error, 3)
+    except OSError as error:
+        _fail(f"{os.fspath(error.filename)}: {error.strerror}" if error.filename else error, 2)
+
+
+def _fail(error: object, status: int) -> None:
+    click.echo(str(error), err=True)
+    sys.exit(status)

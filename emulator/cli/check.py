@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import click
+
+from emulator.cli.shared import count, rig_argument, table
+from emulator.runtime.rigs import load_rig
+from wiring.electrical import remarks
+from wiring.terminals import terminals
+
+
+@click.command()
+@rig_argument
+def check(rig_file: Path) -> None:
+    """Validate a rig and list what is wired, touching no hardware.
+
+    Every mistake is reported at once. Warnings are of wiring that works but would fail the wrong way.
+    """
+    rig = load_rig(rig_file)
+    posts, wired = rig.layout.posts, terminals(rig)
+    row = " - ".join(f"{post.name} ({post.id})" if post.name else post.id for post in posts)
+    click.echo(f"{rig.layout.line.name or 'The line'}: {row}; {' and '.join(rig.layout.line.tracks)}")
+    for name, board in rig.boards.items():
+        click.echo(f"\nboard {name}: {board.driver}{f' on {port}' if (port := board.connection()) else ''}")
+        rows = [
+            (each.direction, each.terminal, each.name, each.notes) for each in wired if each.board == name
+        ]
+        click.echo(table(rows, "  ") or "  nothing is wired")
+    found = remarks(rig)
+    click.echo("".join(f"\n{each.level}: {each.where}: {each.text}" for each in found) + "\n" * bool(found))
+    warnings = sum(each.level == "warning" for each in found)
+    sizes = [count(len(posts), "post"), count(len(rig.inputs), "input"), count(len(rig.outputs), "output")]
+    click.echo(
+        f"{rig_file} is valid: {', '.join(sizes)}{', ' + count(warnings, 'warning') if warnings else ''}."
+    )

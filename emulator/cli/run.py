@@ -1,0 +1,104 @@
+import os
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import click
+
+from emulator.cli.shared import FILE, ignore_signals, interrupt_on_signals
+from emulator.runtime.journal import Journal
+from emulator.runtime.logbook import Printer
+from emulator.runtime.loop import Runtime
+from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside
+from wiring.electrical import remarks
+
+DEFAULT_PORT = 8750
+
+
+@click.command()
+@click.argument("rig_file", metavar="[RIG]", type=FILE, required=False)
+@click.option("--mock", is_flag=True, help="Mock every board. Practice has a state file of its own.")
+@click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, metavar="N", show_default=True,
+              help="The panel's port; 0 picks a free one.")  # fmt: skip
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="Any address but loopback needs a token."
+)
+@click.option(
+    "--token", envvar="LINIEBLOK_TOKEN", show_envvar=True, help="The panel's token; else one is made."
+)
+@click.option("--no-panel", is_flag=True, help="Serve no panel.")
+@click.option("--state", type=FILE, metavar="FILE", help="The state file, if not the one beside the rig.")
+@click.option(
+    "--fresh", is_flag=True, help="Start at normal, with every section declared empty. Keeps the old file."
+)
+@click.option(
+    "--post", "posts", metavar="ID", multiple=True, help="Run only this post, over the link. Repeatable."
+)
+@click.option(
+    "--auto", metavar="ID", multiple=True, help="An automatic signalman works this post. Repeatable."
+)
+def run(
+    rig_file: Path | None,
+    mock: bool,
+    port: int,
+    host: str,
+    token: str | None,
+    no_panel: bool,
+    state: Path | None,
+    fresh: bool,
+    posts: tuple[str, ...],
+    auto: tuple[str, ...],
+) -> None:
+    """Work the line on its boards, and serve the panel.
+
+    With no RIG, it runs a three-post line on mock boards and saves nothing. Ctrl-C turns every
+    output off and stops.
+    """
+    interrupt_on_signals()
+    with suppress(KeyboardInterrupt), ExitStack() as closing:
+        rig = load_rig(rig_file)
+        own = chosen_posts(rig, posts)
+        state = state or (rig_file and state_beside(rig, own, mock))
+        rig = mocked(rig) if mock else rig
+        runtime = Runtime(rig, posts=own, automatic=chosen_posts(rig, auto), state=state, fresh=fresh)
+        for remark in remarks(rig):
+            if remark.level == "warning":
+                click.echo(f"warning: {remark.where}: {remark.text}", err=True)
+        printer = Printer(_write)
+        runtime.listeners.append(lambda news: printer.add(news.lines))
+        closing.callback(printer.close)
+        panel = None
+        if not no_panel:
+            from emulator.panel.server import Panel
+
+            panel = Panel(runtime, host, token)
+            closing.callback(panel.close)
+        closing.callback(runtime.stop)
+        closing.callback(ignore_signals)
+        runtime.start(once_locked=lambda: panel.listen(port) if panel else None)
+        if panel:
+            panel.serve()
+        click.echo(_state_note(runtime.journal))
+        click.echo(f"ready: the panel is at {panel.url}" if panel else "ready")
+        printer.start()
+        # In spells, since on Windows an endless wait cannot be interrupted.
+        while not runtime.stopped.wait(None if os.name == "posix" else 0.2):
+            pass
+        if runtime.failure:
+            raise runtime.failure
+
+
+def _write(text: str) -> None:
+    """Past Python's buffer, whose lock a thread stuck on a full pipe would hold at exit."""
+    data = f"{text}\n".encode(sys.stdout.encoding, "backslashreplace")
+    while data:
+        data = data[os.write(sys.stdout.fileno(), data) :]
+
+
+def _state_note(journal: Journal | None) -> str:
+    if not journal:
+        return "This is the demonstration line: nothing is saved."
+    if not journal.is_new:
+        return f"Carrying on from the state saved in {journal.path}."
+    kept = f" The old one is kept as {journal.kept}." if journal.kept else ""
+    return f"Starting a new state file, {journal.path}: every section counts as empty.{kept}"

@@ -1,0 +1,125 @@
+"""Keeps a copy of what the pages show, and hands each page the newest of it at that page's own pace."""
+
+import asyncio
+import json
+from collections import defaultdict, deque
+from collections.abc import AsyncGenerator, Callable
+from contextlib import suppress
+from functools import cached_property, partial
+from itertools import count
+from typing import TypeVar
+
+from emulator.panel.views import View, Views
+from emulator.runtime.logbook import LogLine
+from emulator.runtime.loop import News, Runtime
+
+T = TypeVar("T")
+FRAME_S = 0.05
+HEARTBEAT_S = 2
+_POSTS_A_LOOK = 3  # the line's thread is never kept from its contacts for longer than these take
+_LOG_LINES = 200
+
+
+class Feed:
+    def __init__(self, runtime: Runtime, drill: Callable[[], View | None] = lambda: None) -> None:
+        self.runtime = runtime
+        self._views, self._drill = Views(runtime.box), drill
+        # These belong to the line's thread.
+        self._stale = dict.fromkeys(runtime.model.here)
+        self._turns: defaultdict[str, float] = defaultdict(float)
+        self._log: deque[tuple[int, LogLine]] = deque(maxlen=_LOG_LINES)
+        self._numbers = count(1)
+        self._wake: Callable[[], object] | None = None
+        # And these to the panel's.
+        self._posts: dict[str, View] = {}
+        self._encoded: dict[str, str] = {}
+        self._common: View = {}
+        self._lines: list[tuple[int, LogLine]] = []
+        self._pages: dict[asyncio.Event, set[str]] = {}
+        self._refreshing = asyncio.Lock()
+        self._pump: asyncio.Task[None] | None = None
+        runtime.listeners.append(self._on_news)
+
+    @cached_property
+    def layout(self) -> View:
+        return self._views.layout()
+
+    async def look(self, see: Callable[[], T]) -> T:
+        return await asyncio.wrap_future(self.runtime.look(see))
+
+    async def state(self) -> View:
+        await self._refresh()
+        posts = {name: self._posts[name] for name in self.runtime.model.posts if name in self._posts}
+        indications = {name: value for post in posts.values() for name, value in post["indications"].items()}
+        return {"indications": indications, "layout": self.layout, "posts": posts, **self._common}
+
+    async def follow(self) -> AsyncGenerator[str, None]:
+        """Everything, and then what has changed. A page that falls behind skips to the present."""
+        ready, seen, first = asyncio.Event(), 0, True
+        await self._refresh()
+        changed = self._pages[ready] = set(self._posts)
+        self._pump = self._pump or asyncio.create_task(self._keep_fresh())
+        try:
+            while True:
+                ready.clear()
+                lines = [line._asdict() for number, line in self._lines if number > seen]
+                seen = self._lines[-1][0] if self._lines else 0
+                head = {**self._common, "now": self.runtime.now(), "log": lines} | (
+                    {"layout": self.layout} if first else {}
+                )
+                posts = ",".join(self._encoded[name] for name in changed)
+                changed.clear()
+                first = False
+                yield f'{json.dumps(head)[:-1]},"posts":{{{posts}}}}}'
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(HEARTBEAT_S):
+                        await ready.wait()
+        finally:
+            del self._pages[ready]
+            if not self._pages and self._pump:
+                self._pump.cancel()
+                self._pump = None
+
+    async def _keep_fresh(self) -> None:
+        stirred, loop = asyncio.Event(), asyncio.get_running_loop()
+        while not self.runtime.stopped.is_set():
+            stirred.clear()
+            self._wake = partial(loop.call_soon_threadsafe, stirred.set)
+            await asyncio.shield(self._refresh())
+            await asyncio.sleep(FRAME_S)
+            await stirred.wait()
+
+    async def _refresh(self) -> None:
+        async with self._refreshing:
+            names = await self.look(self._take_stale)
+            for at in range(0, len(names), _POSTS_A_LOOK):
+                for name, view in (
+                    await self.look(partial(self._see, names[at : at + _POSTS_A_LOOK]))
+                ).items():
+                    self._posts[name] = view
+                    self._encoded[name] = json.dumps({name: view})[1:-1]
+            for ready, changed in self._pages.items():
+                changed.update(names)
+                ready.set()
+
+    def _take_stale(self) -> list[str]:
+        names, self._stale = list(self._stale), {}
+        self._lines = list(self._log)
+        self._common = {"connections": self._views.connections(), "drill": self._drill()}
+        return names
+
+    def _see(self, names: list[str]) -> dict[str, View]:
+        return {name: self._views.post(name) | {"cranked": self._turns[name]} for name in names}
+
+    def _on_news(self, news: News) -> None:
+        here = self.runtime.model.here
+        self._stale.update((part.post, None) for part in news.batch.changed if part.post in here)
+        for record in news.batch.records:
+            if record.kind == "step" and record.text.startswith("crank "):
+                _, post, turns = record.text.split()
+                self._turns[post] += float(turns.replace(",", "."))
+        self._log.extend(zip(self._numbers, news.lines, strict=False))
+        wake, self._wake = self._wake, None
+        if wake:
+            with suppress(RuntimeError):  # the panel has closed
+                wake()

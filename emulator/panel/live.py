@@ -1,0 +1,62 @@
+"""One page's connection: changes go out, and its steps come in, in order."""
+
+import asyncio
+from contextlib import aclosing, suppress
+from functools import partial
+from typing import Any
+
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from emulator.panel.feed import Feed
+from emulator.panel.orders import STATUS, read_json, set_automatic, submit, take_step
+from emulator.runtime.loop import Stopped
+
+
+class Live:
+    def __init__(self, socket: WebSocket, feed: Feed) -> None:
+        self._socket, self._feed = socket, feed
+        self._holding: set[str] = set()
+
+    async def serve(self) -> None:
+        await self._socket.accept()
+        tasks = [asyncio.create_task(self._push()), asyncio.create_task(self._listen())]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            with suppress(WebSocketDisconnect, Stopped, RuntimeError):
+                for task in done:
+                    task.result()
+        finally:
+            for task in tasks:
+                task.cancel()
+            await self._let_go()
+
+    async def _push(self) -> None:
+        async with aclosing(self._feed.follow()) as messages:
+            async for message in messages:
+                await self._socket.send_text(message)
+
+    async def _listen(self) -> None:
+        while (message := await self._socket.receive())["type"] == "websocket.receive":
+            data: dict[str, Any] = {}
+            error = ""
+            try:
+                data = read_json(message.get("text") or message.get("bytes") or "")
+                await self._obey(data)
+            except tuple(STATUS) as failure:
+                error = str(failure)
+            await self._socket.send_json({"answer": data.get("id"), "error": error})
+
+    async def _obey(self, data: dict[str, Any]) -> None:
+        if "post" in data:
+            await set_automatic(self._feed.runtime, data)
+            return
+        verb, _, key = (await take_step(self._feed.runtime, data))["step"].partition(" ")
+        if verb in ("press", "release"):
+            (self._holding.add if verb == "press" else self._holding.discard)(key)
+
+    async def _let_go(self) -> None:
+        """A hand that has gone holds no key."""
+        runtime = self._feed.runtime
+        with suppress(*STATUS):
+            for key in self._holding:
+                await submit(runtime, partial(runtime.box.desk.take, f"release {key}", "a page that closed"))

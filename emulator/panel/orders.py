@@ -1,0 +1,69 @@
+"""What a page or a program may ask of the line, over HTTP and WebSocket alike."""
+
+import asyncio
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from emulator.apparatus.part import Refused
+from emulator.runtime.loop import Runtime, Stopped
+from emulator.runtime.points import paced
+from emulator.scenario.model import ExpectationFailed
+from wiring.mistakes import BadInput, unknown
+from wiring.text import fold
+
+T = TypeVar("T")
+MOST_BYTES = 64 * 1024
+MOST_WAIT_S = 60
+STATUS = {BadInput: 400, Refused: 409, ExpectationFailed: 409, Stopped: 503}
+
+
+def read_json(body: bytes | str) -> dict[str, Any]:
+    try:
+        data = json.loads(body)
+        json.dumps(data, ensure_ascii=False).encode()  # a lone surrogate could be neither saved nor answered
+    except (ValueError, RecursionError):
+        raise BadInput('the body is not JSON; send such as {"step": "clear a.down.exit"}') from None
+    if not isinstance(data, dict):
+        raise BadInput('the body must be a JSON object, such as {"step": "clear a.down.exit"}')
+    return data
+
+
+def field(data: dict[str, Any], key: str, kind: type[T]) -> T:
+    value = data.get(key)
+    if not isinstance(value, kind):
+        raise BadInput(f"the body needs {key!r}, as {'text' if kind is str else 'true or false'}")
+    return value
+
+
+def post_named(runtime: Runtime, name: str) -> str:
+    if fold(name) not in runtime.model.posts:
+        raise BadInput(unknown("post", name, runtime.model.posts))
+    return fold(name)
+
+
+async def submit(runtime: Runtime, act: Callable[[], T]) -> T:
+    return await asyncio.wrap_future(runtime.submit(act))
+
+
+async def take_step(runtime: Runtime, data: dict[str, Any]) -> dict[str, Any]:
+    text = field(data, "step", str)
+    if len(text.strip().splitlines()) > 1:
+        raise BadInput("send one step at a time")
+    step = runtime.model.parse(text)
+    if step.pause > MOST_WAIT_S * 1000:
+        raise BadInput(f"a running line waits at most {MOST_WAIT_S} seconds a step")
+    if step.verb == "ring":
+        await submit(runtime, partial(runtime.box.check, step))
+    for movement, pause in paced(runtime.model, step):
+        await submit(runtime, partial(runtime.box.take, movement, "panel"))
+        if pause:
+            await asyncio.sleep(pause / 1000)
+    return {"step": step.text}
+
+
+async def set_automatic(runtime: Runtime, data: dict[str, Any]) -> dict[str, Any]:
+    post, on = post_named(runtime, field(data, "post", str)), field(data, "on", bool)
+    await submit(runtime, partial(runtime.box.set_automatic, post, on))
+    return {"post": post, "on": on}

@@ -1,0 +1,96 @@
+"""Serving the panel, on a thread of its own."""
+
+import asyncio
+import secrets
+import socket
+import threading
+from contextlib import suppress
+from urllib.parse import quote
+
+import uvicorn
+
+from emulator.panel.feed import Feed
+from emulator.panel.guard import Guard, is_loopback
+from emulator.panel.orders import MOST_BYTES
+from emulator.panel.practice import Practice
+from emulator.panel.routes import Routes
+from emulator.runtime.loop import Runtime
+from wiring.mistakes import BadInput
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.serving = threading.Event()
+        self._ending = asyncio.Event()
+        self._loop: asyncio.AbstractEventLoop | None = None
+
+    async def main_loop(self) -> None:
+        """uvicorn's own wakes ten times a second, to see whether it should stop."""
+        self._loop = asyncio.get_running_loop()
+        self.serving.set()
+        await self._ending.wait()
+
+    def end(self) -> None:
+        if self._loop:
+            with suppress(RuntimeError):
+                self._loop.call_soon_threadsafe(self._ending.set)
+
+
+class Panel:
+    def __init__(self, runtime: Runtime, host: str = "127.0.0.1", token: str | None = None) -> None:
+        self.url = ""
+        self._host = host
+        self._token = token or (None if is_loopback(host) else secrets.token_urlsafe(16))
+        self._practice = Practice()
+        self._sockets: list[socket.socket] = []
+        config = uvicorn.Config(
+            Guard(Routes(Feed(runtime), self._practice).app(), host, self._token),
+            loop="asyncio",
+            http="h11",
+            ws="websockets-sansio",
+            ws_max_size=MOST_BYTES,
+            ws_per_message_deflate=False,
+            lifespan="off",
+            log_level="error",
+            access_log=False,
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        self._server = _Server(config)
+        self._thread = threading.Thread(
+            target=self._server.run, args=[self._sockets], name="panel", daemon=True
+        )
+
+    def listen(self, port: int) -> None:
+        family = socket.AF_INET6 if ":" in self._host else socket.AF_INET
+        try:
+            listener = socket.create_server((self._host, port), family=family)
+        except (OSError, TypeError, ValueError) as error:
+            cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+            raise BadInput(
+                f"the panel cannot listen on {self._host} port {port}: {cause}; "
+                "choose another with --host or --port (0 picks a free port), or use --no-panel"
+            ) from None
+        # Connections inherit this; without it each answer on a kept connection waits 40 ms.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._sockets.append(listener)
+        everywhere = self._host in ("", "0.0.0.0", "::")
+        name = socket.gethostname() if everywhere else f"[{self._host}]" if ":" in self._host else self._host
+        self.url = f"http://{name}:{listener.getsockname()[1]}/"
+        if self._token:
+            self.url += f"?token={quote(self._token, safe='')}"
+
+    def serve(self) -> None:
+        self._thread.start()
+        while not self._server.serving.wait(0.1):
+            if not self._thread.is_alive():
+                raise BadInput("the panel could not be started; the cause is above")
+
+    def close(self) -> None:
+        self._server.end()
+        if self._thread.is_alive():
+            self._thread.join(2)
+        self._practice.close()
+        for each in self._sockets:
+            each.close()
