@@ -85,7 +85,8 @@ def explain(error: Exception) -> str:
     if isinstance(error, Fault | BoardError):
         return str(error)
     if isinstance(error, OSError) or type(error).__module__ == "termios":
-        return f"the connection failed; is it unplugged? ({error})"
+        cause = getattr(error, "strerror", None)
+        return f"the connection has failed{f' ({cause})' if cause else ''}; is it unplugged?"
     return f"{type(error).__name__}: {error}"
 
 

@@ -15,7 +15,7 @@ from firmware_bridge.hookup import Back, BoardError, Hookup, Lost, Report
 from firmware_bridge.timers import Timers
 from firmware_bridge.wanted import Wanted
 
-PATIENCE_S = 0.4  # a glitch this long after the last good answer is a loss
+PATIENCE_S = 0.4  # a second glitch in a row, this long after the last good answer, is a loss
 RETRY_S = 0.3  # also the caller's time to write the safe state, before a board can be back
 
 
@@ -52,7 +52,8 @@ class Keeper:
         )
         self.wanted = Wanted([*hookup.outputs, *self.board.relays()])
         self._rota = cycle(self.wanted.channels)
-        self._retry_at = self._answered_at = self._poll_at = self._verify_at = self._refresh_at = 0.0
+        self.answered_at = self.glitched_at = 0.0
+        self._retry_at = self._poll_at = self._verify_at = self._refresh_at = 0.0
 
     def describe(self, why: str) -> str:
         connection = self.board.settings.connection()
@@ -110,8 +111,7 @@ class Keeper:
             try:
                 self._work()
             except Glitch as glitch:
-                if monotonic() - self._answered_at >= PATIENCE_S:
-                    self.lose(str(glitch))
+                self._bear(glitch)
             except Exception as error:
                 self.lose(explain(error))
             if self.state is State.FAILED:
@@ -137,6 +137,15 @@ class Keeper:
                     self._send_all(tries=1)
             self._close()
 
+    def _bear(self, glitch: Glitch) -> None:
+        again = self.glitched_at > self.answered_at
+        if self.was_up and self.state is not State.UP:
+            self.lose(str(glitch))  # a lost board gets no second chance: its neighbours are waiting
+            return
+        self.glitched_at = monotonic()
+        if again and self.glitched_at - self.answered_at >= PATIENCE_S:
+            self.lose(str(glitch))
+
     def _send_all(self, tries: int) -> None:
         while self.wanted.pending and tries:
             try:
@@ -159,9 +168,12 @@ class Keeper:
             self._stop_contacts()
             self.state = State.RESTORING
         self.wanted.doubt(self.wanted.channels)
-        self.board.open()
-        # A lost board gets no second chance within one try: its neighbours on the port are waiting.
-        self._answered_at = -inf if self.was_up else monotonic()
+        if not self.was_up:
+            self.answered_at = monotonic()
+        try:
+            self.board.open()
+        except Glitch as glitch:  # it must not be written half open
+            self.lose(str(glitch))
 
     def _send(self) -> None:
         if not self.wanted.pending:
@@ -178,7 +190,7 @@ class Keeper:
     def _come_up(self) -> None:
         self._verify()
         self._poll()
-        self._answered_at = monotonic()
+        self.answered_at = monotonic()
         self._refresh_at = monotonic() + self.board.refresh_s
         with self._events:
             if self.state is not State.RESTORING or self.board.ending:
@@ -200,7 +212,7 @@ class Keeper:
         if poll:
             self._poll()
         if verify or poll:
-            self._answered_at = monotonic()
+            self.answered_at = monotonic()
         if now >= self._refresh_at:
             self._refresh()
 

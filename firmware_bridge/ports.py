@@ -9,7 +9,7 @@ from firmware_bridge.board import Fault
 if TYPE_CHECKING:
     from serial import Serial
 
-WRITE_TIMEOUT_S = 0.3
+WRITE_TIMEOUT_S = 2  # generous: pyserial also raises it when only this process was held up
 
 
 def present() -> list[str]:

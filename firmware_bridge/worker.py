@@ -8,6 +8,7 @@ from time import monotonic
 
 from firmware_bridge.keeper import Keeper, State
 
+DEAD_UNITS, DEAD_S = 3, 0.55  # so many failing, and none answering for so long, is a dead bus
 RETRY_SHARE = 0.2  # of a shared port's time, the most that goes on calling boards that are lost
 
 
@@ -39,8 +40,8 @@ class Worker:
 
     def _run(self) -> None:
         while not self._stopping:
-            # Longest overdue first, so that lost boards take their retries in rotation.
-            for keeper in sorted(self.keepers, key=Keeper.due):
+            # Longest waiting first, so that failing boards take their retries in rotation.
+            for keeper in sorted(self.keepers, key=lambda keeper: max(keeper.due(), keeper.glitched_at)):
                 if not self._stopping and self._due(keeper) <= monotonic():
                     self._turn(keeper)
             self._sleep(min(map(self._due, self.keepers)) - monotonic())
@@ -53,8 +54,18 @@ class Worker:
     def _turn(self, keeper: Keeper) -> None:
         began, retry = monotonic(), keeper.was_up and keeper.state is not State.UP
         keeper.turn()
+        if keeper.was_up and keeper.glitched_at > began:
+            self._give_up_if_dead()
         if retry and keeper.state is State.CLOSED and any(k.state is State.UP for k in self.keepers):
             self._retry_at = began + (monotonic() - began) / RETRY_SHARE
+
+    def _give_up_if_dead(self) -> None:
+        """Waiting out each unit's timeout in turn would report the last of a long bus too late."""
+        answered_at = max(keeper.answered_at for keeper in self.keepers)
+        failing = sum(keeper.glitched_at > answered_at for keeper in self.keepers)
+        if failing >= DEAD_UNITS and monotonic() - answered_at >= DEAD_S:
+            for keeper in self.keepers:
+                keeper.lose("nothing on its bus answers; check the cable and the power")
 
     def _sleep(self, seconds: float) -> None:
         if seconds > 0:

@@ -28,7 +28,7 @@ class LcusSettings(Settings):
     status: Literal["none", "text", "bytes", "frame"] = Field(
         "none", description="How this batch of boards reports its relays, if at all"
     )
-    timeout_ms: TimeoutMs = 250
+    timeout_ms: TimeoutMs = 200
 
     def channel(self, text: str, *, output: bool) -> str:
         if not output:

@@ -33,7 +33,7 @@ class ModbusSettings(Settings):
     relays: int | None = Field(None, ge=0, le=64, description="How many relays, if not `channels`")
     inputs: int | None = Field(None, ge=0, le=64, description="How many inputs, if not `channels`")
     echo: bool = Field(False, description="Whether the adapter hears its own requests")
-    timeout_ms: TimeoutMs = 120
+    timeout_ms: TimeoutMs = 100
     poll_ms: PollMs = 10
 
     def count(self, *, output: bool) -> int:

@@ -82,10 +82,10 @@ class MqttBoard(Board[MqttSettings]):
         return self._client.publish(topic, "ON" if level else "OFF", qos=1, retain=True).mid
 
     def _await(self, ids: set[int | None], seconds: float = 0) -> None:
+        seconds = max(seconds, self.settings.timeout_ms / 1000)
         with self._news:
-            self._news.wait_for(
-                lambda: self._failure or ids <= self._answered, max(seconds, self.settings.timeout_ms / 1000)
-            )
+            for _ in range(10):  # in parts, so that a pause of this computer is not blamed on the broker
+                self._news.wait_for(lambda: self._failure or ids <= self._answered, seconds / 10)
             if not ids <= self._answered:
                 raise Fault(self._failure or f"the broker {self.settings.broker} does not answer")
             self._answered -= ids

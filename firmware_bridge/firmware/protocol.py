@@ -42,6 +42,11 @@ class Reason(IntEnum):
     QUIT = 2
 
 
+def _crc(data: bytes) -> bytes:
+    """Inverted, or a frame that gained or lost a zero byte at its end would still pass."""
+    return (crc_hqx(data, 0xFFFF) ^ 0xFFFF).to_bytes(2)
+
+
 class Frame(NamedTuple):
     kind: int
     session: int
@@ -50,7 +55,7 @@ class Frame(NamedTuple):
 
     def encode(self) -> bytes:
         body = HEADER.pack(self.kind, self.session, self.sequence) + self.payload
-        body += crc_hqx(body, 0xFFFF).to_bytes(2)
+        body += _crc(body)
         return END + body.replace(ESC, ESCAPED_ESC).replace(END, ESCAPED_END) + END
 
 
@@ -69,7 +74,7 @@ class Decoder:
         frames = []
         for piece in filter(None, pieces):
             body = piece.replace(ESCAPED_END, END).replace(ESCAPED_ESC, ESC)
-            if len(body) >= HEADER.size + 2 and crc_hqx(body, 0xFFFF) == 0:
+            if len(body) >= HEADER.size + 2 and body[-2:] == _crc(body[:-2]):
                 kind, session, sequence = HEADER.unpack_from(body)
                 frames.append(Frame(kind, session, sequence, body[HEADER.size : -2]))
             else:

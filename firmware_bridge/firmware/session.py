@@ -12,7 +12,7 @@ from firmware_bridge.firmware.protocol import BAUD, COUNT, IDLE, VERSION, Decode
 from firmware_bridge.ports import close_port, open_port
 
 REPEAT_S = 0.04
-ANSWER_S = 0.5
+TRIES = 12  # counted and not timed, so that a pause of this computer is not blamed on the board
 WHY_IDLE = {
     Reason.RESTARTED: "it has restarted",
     Reason.HOST_SILENT: "it heard nothing from the computer for too long, and turned its outputs off",
@@ -50,9 +50,9 @@ class Session:
         raise Fault(f"{heard} in {seconds:g} s; is the linieblok firmware loaded?")
 
     def ask(self, kind: Kind, payload: bytes = b"") -> None:
-        damaged, deadline = self._decoder.damaged, monotonic() + ANSWER_S
+        damaged = self._decoder.damaged
         command = self._command(kind, payload)
-        while monotonic() < deadline:
+        for _ in range(TRIES):
             self._port.write(command)
             if self._answered(monotonic() + REPEAT_S):
                 return

@@ -23,8 +23,13 @@ def test_a_frame_survives_noise_before_it_and_any_split(frame, noise, cut):
     assert (decoder.feed(noise + data[:cut]) + decoder.feed(data[cut:]))[-1] == frame
 
 
+@given(frames)
+def test_a_frame_that_gains_a_zero_byte_is_damaged(frame):
+    assert Decoder().feed(frame.encode()[:-1] + b"\0\xc0") == []
+
+
 def test_the_manuals_example_frame():
-    assert Frame(Kind.SET, 0x1234, 5, b"\x08\0\0").encode().hex(" ") == "c0 53 12 34 05 08 00 00 c2 13 c0"
+    assert Frame(Kind.SET, 0x1234, 5, b"\x08\0\0").encode().hex(" ") == "c0 53 12 34 05 08 00 00 3d ec c0"
 
 
 def test_lost_counts_are_made_up_across_the_wrap(monkeypatch):

@@ -108,9 +108,10 @@ def test_500_pulses_a_second_are_counted_exactly(chip, damage):
         chip.damage = damage
         chip.pulse("D2", 1000)
         chip.set("D5", True)
-        until(lambda: bridge.changes("D5") and len(bridge.changes("D2")) >= 2000)
-        assert bridge.changes("D2") == [True, False] * 1000
+        until(lambda: len(bridge.events) >= 2003 or bridge.all(Lost))
         assert not bridge.all(Lost)
+        assert bridge.changes("D2") == [True, False] * 1000
+        assert bridge.changes("D5") == [True]
         assert chip.damaged >= 500 * damage
 
 

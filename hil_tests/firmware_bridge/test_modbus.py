@@ -45,8 +45,16 @@ def test_a_silent_unit_neither_takes_down_nor_starves_the_others():
         bridge.write("u3", {"1": True})
         bus.units[3].silent = False
         assert bridge.next(Back) == Back("u3")
-        assert bus.units[3].output(1)
+        until(lambda: bus.units[3].output(1))
         assert sorted(event.board for event in bridge.all(Lost)) == ["u2", "u3"]
+
+
+def test_a_dead_bus_is_given_up_without_waiting_for_each_unit():
+    with Modbus(units=tuple(range(1, 9))) as bus, Watched(*units(bus)) as bridge:
+        bus.silent = True
+        assert "nothing on its bus answers" in bridge.next(Lost, 8).why
+        bus.silent = False
+        bridge.next(Back, 8)
 
 
 def test_every_unit_returns_with_its_adapter():

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from pydantic import ValidationError
 
@@ -115,6 +117,7 @@ def test_a_users_profile_beside_the_rig_works_an_instrument_in_pyvisa_sim(tmp_pa
     ids=["missing", "syntax", "pattern", "no-channel", "large", "nested"],
 )
 def test_a_bad_profile_is_refused(tmp_path, text, message):
+    gc.collect()  # a finaliser that ran at the recursion limit would fail
     if text:
         (tmp_path / "own.toml").write_text(text)
     with pytest.raises(ValidationError, match=message):

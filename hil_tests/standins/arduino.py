@@ -1,13 +1,14 @@
 """The real sketch, built as the Arduino IDE builds it, on a chip that simavr simulates."""
 
+import os
 import random
-import socket
 import subprocess
 import tempfile
 import threading
 from collections import deque
 from functools import cache
 from pathlib import Path
+from time import monotonic
 
 from firmware_bridge.firmware import write_sketch
 from hil_tests.standins.base import SerialStandIn, program, skip_without
@@ -86,20 +87,22 @@ class Arduino(SerialStandIn):
         self._pulled_up = set(pulled_up)
         self._chance = {"in": random.Random(2), "out": random.Random(3)}
         self._unsent = {"in": b"", "out": b""}
+        self._ticked_at = 0
         self._pulsed = threading.Event()
 
     def __enter__(self):
-        self._uart, far_end = socket.socketpair()
-        with far_end:
-            self._process = subprocess.Popen(
-                [*self._command, str(far_end.fileno())],
-                pass_fds=[far_end.fileno()],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                text=True,
-                bufsize=1,
-            )
-        self.readers[self._uart.fileno()] = lambda data: self.send(self._frames(data, "out"))
+        (rx, self._to_chip), (self._from_chip, tx) = os.pipe(), os.pipe()
+        self._process = subprocess.Popen(
+            [*self._command, str(rx), str(tx)],
+            pass_fds=[rx, tx],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            bufsize=1,
+        )
+        os.close(rx)
+        os.close(tx)
+        self.readers[self._from_chip] = lambda data: self.send(self._frames(data, "out"))
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
         return super().__enter__()
@@ -111,7 +114,8 @@ class Arduino(SerialStandIn):
             self._process.stdin.close()
         self._watcher.join()
         self._process.stdout.close()
-        self._uart.close()
+        os.close(self._to_chip)
+        os.close(self._from_chip)
         assert self._process.wait() == 0, "the simulated chip crashed"
 
     def set(self, channel, on):
@@ -132,7 +136,12 @@ class Arduino(SerialStandIn):
 
     def inject(self, data):
         """Put bytes on the line to the chip."""
-        self._uart.sendall(data)
+        os.write(self._to_chip, data)
+
+    def tick(self):
+        if monotonic() > self._ticked_at + 0.015:
+            self._ticked_at = monotonic()
+            self._tell("t")
 
     def receive(self, data):
         self.inject(self._frames(data, "in"))

@@ -61,8 +61,8 @@ class Scpi(StandIn):
                 self.messages.append(message)
                 answers = [self._obey(command.removeprefix(":")) for command in message.split(";")]
                 answer = f"{';'.join(filter(None, answers))}\n".encode() if any(answers) else b""
-                connection.sendall(self.spoken(unsent if self.late else unsent + answer))
-                unsent = answer if self.late else b""
+                due, unsent = (unsent, answer) if self.late else (unsent + answer, b"")
+                connection.sendall(self.spoken(due))
 
     def _obey(self, command):
         match re.split(r"[ ,(@)]+", command.rstrip(")")):

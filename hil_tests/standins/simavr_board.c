@@ -1,10 +1,11 @@
 // Runs a sketch under simavr, no faster than real time.
 //
-//   simavr_board CHIP FIRMWARE.elf UART_DESCRIPTOR
+//   simavr_board CHIP FIRMWARE.elf RX_DESCRIPTOR TX_DESCRIPTOR
 //
 // Commands on standard input, where PORT is a letter:
 //   g PORT BIT 0|1               open a pin, or close it to ground
 //   p PORT BIT COUNT ON OFF      pulse it, with times in microseconds
+//   t                            run on; the chip pauses 100 ms after the last of these
 //   r                            reset
 //   h                            hang, as a bug in the sketch would
 // Lines on standard output, with the chip's own time in microseconds:
@@ -22,7 +23,7 @@
 #include "sim_avr.h"
 #include "sim_elf.h"
 
-enum { MHZ = 16, SLICE_US = 500, MAX_LAG_US = 20000 };
+enum { MHZ = 16, SLICE_US = 500, MAX_LAG_US = 20000, LEAD_US = 100000 };
 
 // Each port's PIN register, which DDR and PORT follow. The ATmega328P has only the first three.
 static struct port {
@@ -31,9 +32,10 @@ static struct port {
   uint8_t grounded, ddr, levels;
 } ports[] = {{'B', 0x23}, {'C', 0x26}, {'D', 0x29},  {'A', 0x20},  {'E', 0x2C}, {'F', 0x2F},
              {'G', 0x32}, {'H', 0x100}, {'J', 0x103}, {'K', 0x106}, {'L', 0x109}};
-static int port_count, uart, uart_full;
+static int port_count, rx, tx, uart_full;
 static avr_t *avr;
 static long long now_us;  // the chip's time, across resets
+static long long pause_us;  // so that a test which is held up does not find its session over
 static struct {
   struct port *port;
   int mask, edges, on_us, off_us;
@@ -86,6 +88,8 @@ static void obey(const char *line) {
     train.mask = 1 << bit;
     train.edges = 2 * count;
     avr_cycle_timer_register(avr, 1, pulse, NULL);
+  } else if (line[0] == 't') {
+    pause_us = now_us + LEAD_US;
   } else if (line[0] == 'r') {
     avr_reset(avr);
   } else if (line[0] == 'h') {
@@ -112,7 +116,7 @@ static void read_command(void) {
 
 static void transmit(avr_irq_t *irq, uint32_t value, void *unused) {
   uint8_t byte = value;
-  if (write(uart, &byte, 1) < 0) return;  // nobody is listening
+  if (write(tx, &byte, 1) < 0) return;  // nobody is listening
 }
 
 static void flow(avr_irq_t *irq, uint32_t value, void *full) { uart_full = full && value; }
@@ -127,7 +131,7 @@ static void run_slice(void) {
   uint32_t flags = 0;  // no echo on the console, and no sleeping; a reset would bring them back
   avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
   uint8_t byte;
-  while (!uart_full && read(uart, &byte, 1) == 1) avr_raise_irq(uart_irq(UART_IRQ_INPUT), byte);
+  while (!uart_full && read(rx, &byte, 1) == 1) avr_raise_irq(uart_irq(UART_IRQ_INPUT), byte);
   long long cycles = 0;
   while (cycles < SLICE_US * MHZ) {
     avr_cycle_count_t before = avr->cycle;
@@ -152,10 +156,12 @@ static void keep_time(void) {
 int main(int argc, char **argv) {
   static elf_firmware_t firmware;
   avr_global_logger_set(quiet);
-  if (argc != 4 || elf_read_firmware(argv[2], &firmware) || !(avr = avr_make_mcu_by_name(argv[1]))) return 2;
+  if (argc != 5 || elf_read_firmware(argv[2], &firmware) || !(avr = avr_make_mcu_by_name(argv[1]))) return 2;
   port_count = strcmp(argv[1], "atmega2560") ? 3 : sizeof ports / sizeof *ports;
-  uart = atoi(argv[3]);
-  fcntl(uart, F_SETFL, O_NONBLOCK);
+  rx = atoi(argv[3]);
+  tx = atoi(argv[4]);
+  fcntl(rx, F_SETFL, O_NONBLOCK);
+  fcntl(tx, F_SETFL, O_NONBLOCK);
   fcntl(0, F_SETFL, O_NONBLOCK);
   setvbuf(stdout, NULL, _IOLBF, 0);
   avr_init(avr);
@@ -167,7 +173,11 @@ int main(int argc, char **argv) {
   avr_irq_register_notify(uart_irq(UART_IRQ_OUT_XOFF), flow, &uart_full);
   for (;;) {
     read_command();
-    run_slice();
-    keep_time();
+    if (now_us < pause_us) {
+      run_slice();
+      keep_time();
+    } else {
+      usleep(SLICE_US);
+    }
   }
 }

@@ -8,6 +8,7 @@ namespace frames {
 
 const uint8_t END = 0xC0, ESC = 0xDB, ESC_END = 0xDC, ESC_ESC = 0xDD;
 const uint8_t HEADER_SIZE = 4, CRC_SIZE = 2;
+const uint16_t CRC_RESIDUE = 0x1D0F;  // what remains after a whole frame and its inverted CRC
 
 struct Frame {
   uint8_t kind;
@@ -41,7 +42,7 @@ void store(uint8_t value) {
 bool finish(Frame &frame) {
   uint16_t crc = 0xFFFF;
   for (uint8_t i = 0; i < filled; i++) crc = _crc_xmodem_update(crc, buffer[i]);
-  bool whole = !damaged && !escaped && filled >= HEADER_SIZE + CRC_SIZE && crc == 0;
+  bool whole = !damaged && !escaped && filled >= HEADER_SIZE + CRC_SIZE && crc == CRC_RESIDUE;
   frame.kind = buffer[0];
   frame.session = word(buffer[1], buffer[2]);
   frame.sequence = buffer[3];
@@ -90,7 +91,7 @@ void begin(uint8_t kind, uint16_t session, uint8_t sequence) {
 }
 
 void end() {
-  putWord(sentCrc);
+  putWord(~sentCrc);
   Serial.write(END);
 }
 
