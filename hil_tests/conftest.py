@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -7,7 +9,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """With --rig, the rig is what is under test, and the tests of linieblok itself stay out of it."""
+    if config.getoption("rig") and collection_path.parent == Path(__file__).parent:
+        return collection_path.name != "acceptance" or None
+    return None
+
+
 def pytest_addoption(parser):
+    parser.addoption("--kills", type=int, default=20, help="how often the crash test kills the line")
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 

@@ -28,7 +28,10 @@ def nearest(word: str, names: Collection[str]) -> str | None:
     if len(names) > _QUICK_TO_COMPARE and "." in word:
         post = get_close_matches(word.partition(".")[0], {name.partition(".")[0] for name in names}, 1, 0)[0]
         names = [name for name in names if name.startswith(f"{post}.")] or names
-    return next(iter(get_close_matches(word, names, 1, 0)), None)
+    # Letters swapped, or a word cut short, are likelier slips than their scores say.
+    likely = [name for name in names if sorted(name) == sorted(word)]
+    likely = likely or [name for name in names if "." not in name and len(word) > 2 and name.startswith(word)]
+    return next(iter(get_close_matches(word, likely or names, 1, 0)), None)
 
 
 def unknown(what: str, word: str, names: Collection[str]) -> str:

@@ -1,5 +1,6 @@
 """The command `linieblok`: one thin file a command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -58,6 +59,8 @@ def main() -> None:
         # A terminal that cannot show ø is no reason to stop.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # A long line is many small objects that all live to the end, so collecting often finds nothing.
+    gc.set_threshold(100_000)
     try:
         linieblok()
     except BadInput as error:

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from contextlib import ExitStack, suppress
@@ -81,6 +82,9 @@ def run(
         click.echo(_state_note(runtime.journal))
         click.echo(f"ready: the panel is at {panel.url}" if panel else "ready")
         printer.start()
+        # From here on a collection is a pause between a contact and its lamp, so each is kept small.
+        gc.freeze()
+        gc.set_threshold(2000)
         # In spells, since on Windows an endless wait cannot be interrupted.
         while not runtime.stopped.wait(None if os.name == "posix" else 0.2):
             pass

@@ -32,9 +32,9 @@ def why_not_free(book: Book, train: str, after: str = "") -> str | None:
     for what in state.obstructions.values():
         return f"an obstruction stands ({what or 'no detail'}); 'obstruction-removed' withdraws it"
     for move in state.moves:
-        # A request from the far end binds nobody, and neither does one that waits for this train.
+        # A request from the far end binds nobody until it is answered.
         binds = move.stage != "asked" or move.origin == book.instrument.name
-        if binds and move.train not in (train, after) and move.after != train:
+        if binds and move.train not in (train, after):
             return f"{move.train} {_STAGES[move.stage]}; it must be reported in or withdrawn"
     for other in reversed(state.unreported):
         if other not in (train, after):

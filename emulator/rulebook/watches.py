@@ -167,9 +167,9 @@ class InstrumentWatch(Part[InstrumentWatchState]):
         """Whether the track has been given to a move that runs without block signals."""
         moves = self.book.state.moves
         return bool(moves) and any(
-            move.stage != "asked" and not move.after and not move.train.endswith("-banker")
+            move.stage == "out" or (move.stage == "clear" and not self.book.move_of(move.after))
             for move in moves
-            if move.wrong_line or move.returning
+            if move.wrong_line or (move.returning and not move.train.endswith("-banker"))
         )
 
     def train_passed(self, train: Train | None) -> None:

@@ -31,6 +31,7 @@ class Tutor:
         self._deeds: Counter[str] = Counter()
         self._breaches: list[Breach] = []
         self._missed: list[str] = []
+        self._lead_up: list[str] = []  # the presses and turns that belong with the trainee's next step
         self._story = self._held_up = ""
         self._trainees_turn = self._over = False
         box.drivers_run = False
@@ -66,7 +67,7 @@ class Tutor:
             "story": self._story,
             "done": self._length - len(self._script),
             "length": self._length,
-            "due": self._script[0][1].text if self._trainees_turn else "",
+            "due": [*self._lead_up, self._script[0][1].text] if self._trainees_turn else [],
             "held_up": self._held_up,
             "debrief": {"breaches": own, "missed": self._missed} if self._over else None,
         }
@@ -110,8 +111,12 @@ class Tutor:
 
     def _await(self, step: Step) -> None:
         deed = _deed(step)
-        if not deed or self._deeds[deed]:
-            self._deeds[deed] -= bool(deed)
+        if not deed:
+            lead_up = [*self._lead_up, step.text]
+            self._next()
+            self._lead_up = lead_up
+        elif self._deeds[deed]:
+            self._deeds[deed] -= 1
             self._next()
         elif not self._trainees_turn:
             self._trainees_turn = True
@@ -133,7 +138,7 @@ class Tutor:
 
     def _next(self, delay: int = 0) -> None:
         self._script.popleft()
-        self._trainees_turn, self._held_up = False, ""
+        self._trainees_turn, self._held_up, self._lead_up = False, "", []
         self._clock.cancel(self.skip)
         self._clock.after(delay, self._go_on)
         self._box.model.posts[self.post].touch()

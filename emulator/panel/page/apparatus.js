@@ -4,7 +4,7 @@ import { box, circle, danish, label, setText, svg } from "./dom.js";
 import { line, shown } from "./line.js";
 import * as parts from "./parts.js";
 
-const WIDTH = 460;
+const WIDTH = 464;
 const FIELD = 88;
 const LEVER = 62;
 const CASE_TOP = 196;
@@ -15,7 +15,8 @@ const bayWidth = (instrument) => Math.max(instrument.fields.length * FIELD, inst
 export function drawApparatus(post, shows) {
   const inner = post.instruments.reduce((sum, each) => sum + bayWidth(each), 0);
   const caseWidth = Math.max(inner + 16, 230);
-  const width = Math.max(WIDTH, caseWidth + 92);
+  // Side by side, all posts are drawn to one scale. On a phone each takes all the room there is.
+  const width = Math.max(innerWidth < 700 ? 0 : WIDTH, caseWidth + 96);
   const left = Math.max(10, (width - caseWidth) / 2 - 36);
   const middle = left + caseWidth / 2;
   const gap = (caseWidth - inner) / (post.instruments.length + 1);

@@ -36,9 +36,10 @@ export function showLesson() {
   ]);
 }
 
-function underWay({ story, due, held_up }) {
+function underWay({ story, due: steps, held_up }) {
   const tell = (wish) => () => post("api/tutor", { do: wish });
-  const answer = due && html("details", {}, html("summary", {}, "What is due?"), html("code", {}, due), " ", button("Do it for me", () => take(due)));
+  const due = steps.join("; ");
+  const answer = due && html("details", {}, html("summary", {}, "What is due?"), html("code", {}, due), " ", button("Do it for me", () => steps.forEach(take)));
   return [
     html("p", { role: "status" }, story, " ", due && html("b", { class: "turn" }, "Your move."), held_up && html("b", {}, `Held up: ${held_up}.`)),
     html("div", { class: "choices" }, answer, (due || held_up) && button("Skip", tell("skip")), button("Finish", tell("finish"))),

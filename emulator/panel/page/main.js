@@ -78,7 +78,7 @@ function showHint() {
   const id = due.find((each) => !line.posts[each].hint.step.startsWith("reset")) ?? due[0];
   const running = Object.values(line.posts).some((post) => Object.values(post.instruments).some((each) => each.trains.length));
   const idle = running ? "A train is on its way. Nothing is due until it passes a signal." : byId("senders").children.length ? "Send a train, and follow the marked parts." : "Nothing is due until a train is offered.";
-  setText(byId("hint"), id ? `Next, at ${nameOf(id)}: ${line.posts[id].hint.why}` : idle);
+  setText(byId("hint"), id ? `Next at ${nameOf(id)} — ${line.posts[id].hint.why}` : idle);
   byId("senders").firstChild?.classList.toggle("hinted", !id && !running);
 }
 

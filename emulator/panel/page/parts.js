@@ -45,9 +45,9 @@ export function eye(x, y, instrument, field, shows) {
     svg("g", { "clip-path": "url(#eye)" }, sector),
     circle("glass", 21), path("pointer", "M-21 0h15"),
     seal(27, 12, `${field.name}.field`, shows),
-    box("plate", -39, 36, 78, 43, 3),
+    box("plate", -41, 36, 82, 43, 3),
     label("name", 0, 50, english), danish(0, 61, dansk),
-    label("small", 0, 73, `${side} ${shorten(nameOf(field.neighbour), 10)}`),
+    label("tiny", 0, 73, `${side} ${shorten(nameOf(field.neighbour), 10)}`),
     words,
   );
   element.setAttribute("role", "img");
@@ -55,12 +55,12 @@ export function eye(x, y, instrument, field, shows) {
   shows.push(() => {
     const blocked = stateOf(instrument).blocked[field.name];
     const colour = shown(`${field.name}.eye`);
-    const position = blocked === 1 ? "blocked" : blocked === 0 ? "deblocked" : `${Math.round(blocked * 100)}%`;
+    const position = blocked === 1 ? "blocked" : blocked === 0 ? "deblocked" : `${Math.round(blocked * 100)}% blocked`;
     const red = normallyBlocked ? 1 - blocked : blocked;
     sector.style.rotate = `${(normallyBlocked ? 1 : -1) * (1 - red) * 39}deg`;
     element.dataset.value = colour;
     element.setAttribute("aria-label", `${instrument.track} ${field.kind} field: ${colour}, ${position}`);
-    setText(words, `${colour} · ${position}`);
+    setText(words, colour === "split" ? position : `${colour} · ${position}`);
   });
   return element;
 }
@@ -69,12 +69,13 @@ export function eye(x, y, instrument, field, shows) {
 export function key(x, y, instrument, spread, shows) {
   const rods = spread ? [-spread, spread] : [0];
   const moving = svg("g", { class: "moving" },
-    rods.map((at) => box("steel", at - 3, -26, 6, 30)),
+    rods.map((at) => box("steel", at - 3, -26, 6, 12)),
     spread && box("brass", -spread - 7, -30, 2 * spread + 14, 7, 3),
     box("steel", -3, -40, 6, 16), path("knob", "M-17-39q0-12 17-12t17 12q0 3-17 3t-17-3"),
   );
   const width = Math.max(spread + 14, 32);
-  const element = group(x, y, "key", reach(-width, -57, 2 * width, 57), moving,
+  const element = group(x, y, "key", reach(-width, -57, 2 * width, 57),
+    rods.map((at) => box("steel", at - 3, -16, 6, 12)), moving,
     rods.map((at) => box("brass", at - 8, -6, 16, 6, 2)),
   );
   control(element, `${instrument.name}.key`, `Key, ${titleOf(instrument)}`, [`press ${instrument.name}`, `release ${instrument.name}`]);

@@ -1,0 +1,204 @@
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from hil_tests.standins.base import until
+from hil_tests.support import ADVICE, A, B, C, long_row, past, write_rig
+
+
+@pytest.fixture
+def rig(tmp_path):
+    return write_rig(tmp_path, line={"section_seconds": 1})
+
+
+def part(page, name):
+    return page.locator(f'[data-input="{name}"]')
+
+
+def shows(page, indication, value):
+    expect(page.locator(f'[data-indication="{indication}"]')).to_have_attribute("data-value", value)
+
+
+def signal_a_train(page, push, crank):
+    """Only ever works the part that the page marks, as a newcomer would."""
+
+    def marked(name):
+        expect(part(page, name)).to_have_class(re.compile("hinted"))
+        return part(page, name)
+
+    push(page.get_by_role("button", name="Send a train from a"))
+    for at, rear, ahead in ((A, None, "b"), (B, "a", "c"), (C, "b", None)):
+        post = at[0]
+        if rear:
+            push(marked(f"{post}.bell.{rear}.reset"))
+        push(marked(f"{at}.lever"))
+        expect(part(page, f"{at}.lever")).to_have_attribute("aria-pressed", "true")
+        expect(page.locator(f"#post-{post} .advice")).to_contain_text("restore the lever")
+        push(marked(f"{at}.lever"))
+        for held in [f"{post}.bell.{ahead}.button"] * bool(ahead) + [f"{at}.key"]:
+            push(marked(held))
+            crank(marked(f"{post}.crank"), 10 if held.endswith("key") else 5, lambda held=held: marked(held))
+            push(marked(held))
+            expect(part(page, held)).to_have_attribute("aria-pressed", "false")
+        shows(page, f"{at}.eye", "red" if ahead else "white")
+    expect(page.locator("#hint")).to_contain_text("Send a train")
+
+
+def test_a_train_from_end_to_end_with_one_pointer(start, visit, rig):
+    line = start(rig)
+    page = visit(line.url)
+
+    def crank(handle, turns, finished):
+        handle.hover()
+        page.mouse.down()
+        finished()
+        page.mouse.up()
+
+    signal_a_train(page, lambda control: control.click(), crank)
+    line.do("expect normal", "expect c.bell.b.heard train")
+    assert "breach" not in line.log
+
+
+def test_a_train_from_end_to_end_by_keyboard(start, visit, rig):
+    line = start(rig)
+    page = visit(line.url)
+
+    def tab_to(control):
+        for _ in range(120):
+            if control.evaluate("control => control === document.activeElement"):
+                return
+            follows = "control => document.activeElement.compareDocumentPosition(control) & 4"
+            page.keyboard.press("Tab" if control.evaluate(follows) else "Shift+Tab")
+        pytest.fail("it cannot be reached with Tab")
+
+    def crank(handle, turns, finished):
+        tab_to(handle)
+        for _ in range(turns):
+            page.keyboard.press("Space")
+
+    signal_a_train(page, lambda control: (tab_to(control), page.keyboard.press("Enter")), crank)
+    line.do("expect normal", "expect c.bell.b.heard train")
+
+
+def test_one_post_alone_on_a_tablet_by_touch_and_two_pages_agree(start, visit, rig):
+    line = start(rig)
+    whole = visit(line.url)
+    tablet = visit(f"{line.url}?post=A", viewport={"width": 820, "height": 1180}, has_touch=True)
+    expect(tablet.locator(".post")).to_have_count(1)
+    part(tablet, f"{A}.lever").tap()
+    shows(whole, f"{A}.aspect", "clear")
+    part(whole, f"{A}.lever").click()
+    shows(tablet, f"{A}.aspect", "stop")
+    for name in (f"{A}.key", "a.crank", "a.crank", "a.crank"):
+        part(tablet, name).tap()
+    for page in (whole, tablet):
+        expect(page.locator(f'[data-indication="{A}.eye"]')).to_contain_text("30% blocked")
+    shows(whole, f"{ADVICE}.eye", "split")
+
+
+def test_a_refusal_says_which_lock_holds_and_what_frees_it(start, visit, rig):
+    line = start(rig)
+    line.do(*past(A), f"clear {B}", f"restore {B}")
+    page = visit(line.url)
+    part(page, f"{B}.key").click()
+    expect(page.locator("#refusal")).to_contain_text("the key lock holds; a train over the treadle")
+
+
+def test_a_page_says_that_it_has_lost_the_line_and_recovers_by_itself(start, visit, rig):
+    line = start(rig)
+    page = visit(line.url, expected_error="WebSocket connection")
+    line.do(f"clear {A}")
+    shows(page, f"{A}.aspect", "clear")
+    line.kill()
+    expect(page.locator("#connection")).to_contain_text("Connection lost")
+    start(rig, "--port", urlsplit(line.url).port)
+    expect(page.locator("#connection")).to_be_empty()
+    shows(page, f"{A}.aspect", "stop")
+
+
+def test_names_stay_text(start, visit, rig):
+    name = "<img src=x onerror=alert(1)>$&"
+    rig.write_text(rig.read_text().replace('id = "a"', f'id = "a"\nname = "{name}"').replace("line = {", f'line = {{name = "{name}", '))
+    line = start(rig)
+    line.do(f"obstruction {A} {name}")
+    page = visit(line.url)
+    page.get_by_role("button", name="Instructor").click()
+    page.locator("#post-a summary").click()
+    for place in ("h1", "#post-a h2", "#post-b .alarms", "#post-a .register", ".log", "#senders"):
+        expect(page.locator(place)).to_contain_text(name)
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_the_token_in_the_address_is_enough_for_the_whole_page(start, visit, rig):
+    page = visit(start(rig, "--token", "ø;1").url)
+    page.reload()
+    part(page, f"{A}.lever").click()
+    shows(page, f"{A}.aspect", "clear")
+    assert "token" not in page.url
+
+
+def test_the_drawer_the_telephone_and_the_automatic_switch(start, visit, tmp_path):
+    fitted = {A: {"signals": 2, "route_lock": True, "aux_key": True}, B: {"pliers": True}}
+    line = start(write_rig(tmp_path, instrument=fitted, board={"m": {"driver": "mock"}}, outputs={f"{A}.eye.red": "m:1"}))
+    page = visit(line.url)
+    page.get_by_role("button", name="Instructor").click()
+    expect(page.locator("#drawer")).to_contain_text("board m (mock)in order")
+    page.get_by_label("cut-seal a.up.entry.field").check()
+    page.get_by_label("hand-deblock a.up.entry").click()
+    shows(page, "a.up.entry.eye", "red")
+    expect(page.locator(".log")).to_contain_text("breach: at a, no-order")
+    page.get_by_label(f"fault {A}.arm").check()
+    part(page, f"{A}-2.lever").click()
+    expect(page.locator("#post-a")).to_contain_text("route locked")
+    line.do(f"expect {A}-2.aspect stop")
+    page.get_by_role("button", name="Close").click()
+    page.get_by_label("Automatic signalman at c").check()
+    page.locator("#post-a summary").click()
+    page.locator("#post-a").get_by_label("Train", exact=True).fill("55")
+    page.locator("#post-a").get_by_role("button", name="Say it").click()
+    expect(page.locator("#post-a .book")).to_contain_text("55 from a, down track: has line clear")
+    expect(page.locator("#post-a .register")).to_contain_text("55departure")
+
+
+def test_bells_and_the_ratchet_sound_unless_muted(start, visit, rig):
+    page = visit(start(rig).url)
+    page.evaluate("() => { window.waves = []; OscillatorNode.prototype.start = function () { waves.push(this.type); }; OscillatorNode.prototype.stop = () => {}; }")
+    part(page, "a.bell.b.button").click()
+    until(lambda: part(page, "a.crank").click() or set(page.evaluate("waves")) == {"sine", "square"})
+    page.get_by_role("button", name="Mute").click()
+    page.evaluate("waves.length = 0")
+    part(page, "a.crank").click()
+    expect(page.locator("#post-b .gong[data-value=ringing]")).to_have_count(1)
+    assert page.evaluate("waves") == []
+
+
+def test_a_long_line_draws_only_what_is_near_and_a_phone_never_scrolls_sideways(start, visit, tmp_path):
+    page = visit(start(write_rig(tmp_path, long_row(300))).url, viewport={"width": 390, "height": 844})
+    assert page.locator(".post.drawn").count() < 20
+    page.locator("#track a").nth(297).click()
+    part(page, "p297.down.exit.lever").click()
+    shows(page, "p297.down.exit.aspect", "clear")
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_trainee_picks_a_drill_works_a_post_and_is_debriefed(start, visit):
+    page = visit(start().url)
+    page.get_by_role("button", name="Drills").click()
+    page.get_by_label("A train from station to station, at Avnby").click()
+    lesson = page.locator("#lesson")
+    expect(lesson).to_contain_text("Your move")
+    part(page, f"{A}.lever").click()
+    expect(lesson).to_contain_text("rings it to Bøgeskov")
+    part(page, f"{A}.lever").click()
+    for name in (f"{A}.key", "a.crank", f"{A}.key"):
+        part(page, name).click()
+        shows(page, f"{A}.aspect", "stop")
+        expect(part(page, f"{A}.lever")).to_have_attribute("aria-pressed", "false")
+        if name == "a.crank":
+            shows(page, f"{A}.eye", "split")
+    expect(part(page, f"{A}.key")).to_have_attribute("aria-pressed", "false")
+    lesson.get_by_role("button", name="Finish").click()
+    expect(lesson).to_contain_text("Debrief: 2 breaches")
+    expect(lesson).to_contain_text("no bell call went ahead")
