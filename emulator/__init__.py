@@ -1,8 +1,7 @@
 """linieblok: an emulator of the Siemens-style manual block apparatus. Only the names below are public."""
 
-from emulator.api import Line, RunningRig, run
+from emulator.api import Bench, Line, RunningRig, run
 from emulator.apparatus.part import Refused
-from emulator.bench.bench import Bench
 from emulator.scenario.model import ExpectationFailed
 from firmware_bridge.hookup import BoardError
 from wiring.mistakes import BadInput

@@ -6,16 +6,38 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
+from emulator.bench.trial import Trial
 from emulator.runtime.loop import Runtime
-from emulator.runtime.rigs import chosen_posts, load_rig, mocked, new_model, state_beside, vocabulary
+from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside, vocabulary
 from emulator.scenario.model import ExpectationFailed, Model
-from emulator.scenario.script import play_on_model, read_script
+from emulator.scenario.script import read_script
+from firmware_bridge.hookup import BoardError
 from wiring.reading import parse_rig
 
 File = str | PathLike[str]
 
 
-class Line:
+class _Steps:
+    _trial: Trial
+
+    def do(self, *steps: str) -> None:
+        """Check all the steps, then take each in turn. Raises `BadInput`, `Refused` or `ExpectationFailed`."""
+        self._trial.do(*steps)
+
+    def play(self, scenario: File, *, strict: bool = False) -> None:
+        """Raises `ExpectationFailed`, with the trace, if it fails or, when strict, breaks a working rule."""
+        outcome = self._trial.play(read_script(Path(scenario), self._trial.model), strict)
+        if not outcome.passed:
+            raise ExpectationFailed("\n".join(outcome.report()))
+
+    def __getitem__(self, indication: str) -> str:
+        return self._trial.look(lambda: self._trial.model.read(indication))
+
+    def indications(self) -> dict[str, str]:
+        return self._trial.look(lambda: _indications(self._trial.model))
+
+
+class Line(_Steps):
     """A new line in its normal state, with no boards. Time passes only in `wait` and `ring` steps."""
 
     def __init__(
@@ -33,30 +55,30 @@ class Line:
             "post": [{"id": name, "kind": kind} for name, kind in row.items()],
             "instrument": {name: dict(fitted) for name, fitted in (fittings or {}).items()},
         }
-        self._model = new_model(parse_rig(tables, Path("Line"), vocabulary))
+        self._trial = Trial(parse_rig(tables, Path("Line"), vocabulary))
 
     @classmethod
     def load(cls, rig: File) -> Self:
         line = cls.__new__(cls)
-        line._model = new_model(load_rig(Path(rig)))
+        line._trial = Trial(load_rig(Path(rig)))
         return line
 
-    def do(self, *steps: str) -> None:
-        """Check all the steps, and then take each in turn. Raises `BadInput`, `Refused` or `ExpectationFailed`."""
-        for step in [self._model.parse(text) for text in steps]:
-            self._model.play(step)
 
-    def play(self, scenario: File, *, strict: bool = False) -> None:
-        """Raises `ExpectationFailed` with the trace if it fails or, when strict, breaks a working rule."""
-        outcome = play_on_model(read_script(Path(scenario), self._model), self._model)
-        if not outcome.passed(strict):
-            raise ExpectationFailed("\n".join(outcome.report()))
+class Bench(_Steps):
+    """What the pytest fixture `bench` gives. Indexing reads the model; an `expect` step judges the lamp too."""
 
-    def __getitem__(self, indication: str) -> str:
-        return self._model.read(indication)
+    def __init__(self, trial: Trial) -> None:
+        self._trial = trial
 
-    def indications(self) -> dict[str, str]:
-        return _indications(self._model)
+    @property
+    def hardware(self) -> bool:
+        return self._trial.hardware is not None
+
+    def current(self) -> float:
+        """Amperes that the rig draws from the tester's supply."""
+        if not self._trial.hardware:
+            raise BoardError("there is no current to measure on mock boards; use --hardware")
+        return self._trial.hardware.current()
 
 
 class RunningRig:

@@ -75,7 +75,9 @@ class Run:
             **options,
         )
         self.lines = []
-        self._reader = threading.Thread(target=lambda: [self.lines.append(each) for each in self.process.stdout])
+        self._reader = threading.Thread(
+            target=lambda: [self.lines.append(each) for each in self.process.stdout]
+        )
         self._reader.start()
         if wait:
             try:
@@ -106,7 +108,9 @@ class Run:
     def request(self, method, path, body=None, headers=None):
         connection = http.client.HTTPConnection("127.0.0.1", urlsplit(self.url).port, timeout=30)
         with closing(connection):
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
+            connection.request(
+                method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {}
+            )
             response = connection.getresponse()
             data = response.read()
         return response.status, json.loads(data) if "json" in response.getheader("content-type", "") else data

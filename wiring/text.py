@@ -60,5 +60,10 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        # Windows-1252 seldom makes valid UTF-8 by chance, so a file with more of it than not is a damaged one.
+        lenient = data.decode("utf-8", "replace")
+        if 2 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore")):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise UnicodeError(f"line {line} has a byte that is not UTF-8 like the rest") from None
         return data.decode("cp1252")

@@ -16,7 +16,6 @@ from emulator.rulebook.breaches import Breach
 from emulator.runtime.loop import News, Runtime
 from emulator.runtime.points import Keyboard, hand_movements, lights
 from emulator.scenario.model import ExpectationFailed, Step
-from emulator.scenario.script import left_undone
 from firmware_bridge.hookup import BoardError, Event, Lost, Reading
 from wiring.rig import Rig, Wire
 
@@ -69,10 +68,6 @@ class Hardware:
 
     def look(self, see: Callable[[], T]) -> T:
         return self.runtime.submit(see).result()
-
-    def left_undone(self) -> list[Breach]:
-        self.look(partial(left_undone, self._box.model))
-        return self.breaches
 
     def take(self, step: Step) -> None:
         self._check_inputs()

@@ -1,10 +1,11 @@
 import click
 
+from emulator.bench.trial import Trial
 from emulator.cli.play import finish, report
 from emulator.cli.shared import table
-from emulator.runtime.rigs import load_rig, new_model
+from emulator.runtime.rigs import load_rig
 from emulator.scenario.drills import all_drills, find_drill
-from emulator.scenario.script import play_on_model, read_script
+from emulator.scenario.script import read_script
 
 
 @click.command()
@@ -25,7 +26,7 @@ def drill(names: tuple[str, ...], every: bool, show: bool) -> None:
         if show or not every:
             click.echo(each.path.read_text(encoding="utf-8"))
         if not show:
-            model = new_model(load_rig(each.rig))
-            passed += report(play_on_model(read_script(each.path, model), model), True, each.name)
+            trial = Trial(load_rig(each.rig))
+            passed += report(trial.play(read_script(each.path, trial.model), strict=True), each.name)
     if not show:
         finish(passed, len(drills))

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from emulator.bench.bench import Bench
 from emulator.bench.hardware import LIMIT_S
 from emulator.bench.operator import Operator
+from emulator.bench.trial import Trial
 from emulator.cli.shared import FILE, count, interrupt_on_signals, rig_argument
 from emulator.runtime.rigs import load_rig
 from emulator.scenario.script import Outcome, Script, read_script
@@ -31,21 +31,21 @@ def play(
     """
     interrupt_on_signals()
     rig = load_rig(rig_file)
-    benches = [Bench(rig, Operator() if hardware else None, wire_limit) for _ in scenarios]
+    trials = [Trial(rig, Operator() if hardware else None, wire_limit) for _ in scenarios]
     passed = 0
-    for bench, script in zip(benches, _read_all(benches, scenarios), strict=True):
-        with bench:
-            passed += report(bench._play(script), strict)
-            if hardware and rig.supply:
-                click.echo(f"      the rig draws {bench.current():.3f} A")
+    for trial, script in zip(trials, _read_all(trials, scenarios), strict=True):
+        with trial:
+            passed += report(trial.play(script, strict))
+            if trial.hardware and rig.supply:
+                click.echo(f"      the rig draws {trial.hardware.current():.3f} A")
     finish(passed, len(scenarios))
 
 
-def _read_all(benches: Sequence[Bench], paths: Sequence[Path]) -> list[Script]:
+def _read_all(trials: Sequence[Trial], paths: Sequence[Path]) -> list[Script]:
     scripts, mistakes = [], []
-    for bench, path in zip(benches, paths, strict=True):
+    for trial, path in zip(trials, paths, strict=True):
         try:
-            scripts.append(read_script(path, bench._model))
+            scripts.append(read_script(path, trial.model))
         except BadInput as error:
             mistakes.append(str(error))
     if mistakes:
@@ -53,8 +53,8 @@ def _read_all(benches: Sequence[Bench], paths: Sequence[Path]) -> list[Script]:
     return scripts
 
 
-def report(outcome: Outcome, strict: bool, title: str = "") -> bool:
-    passed, script = outcome.passed(strict), outcome.script
+def report(outcome: Outcome, title: str = "") -> bool:
+    passed, script = outcome.passed, outcome.script
     verdict = click.style("pass", "green") if passed else click.style("FAIL", "red")
     click.echo(f"{verdict}  {title or script.path} ({count(len(script.steps), 'step')})")
     if lines := outcome.report():

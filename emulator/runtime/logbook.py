@@ -39,7 +39,7 @@ class Logbook:
                 lines.append(LogLine(time, kind, f"at {source}, {text}" if source else text))
             elif kind == "breach":
                 lines.append(LogLine(time, kind, text))
-            elif changes or not text.startswith(_PULSES):
+            elif text != "restart" and (changes or not text.startswith(_PULSES)):
                 lines.append(LogLine(time, kind, f"{text} ({source})"))
         return lines + changes
 

@@ -58,4 +58,5 @@ def state_beside(rig: Rig, posts: Collection[str] = (), mock: bool = False) -> P
     if len(own.encode()) > 100:
         own = f"{next(iter(posts))}+{len(posts) - 1}"
     path = rig.path.resolve()
-    return path.with_name(".".join(filter(None, [path.stem, own and f"post-{own}", "mock" * mock, "state"])))
+    # The ending differs, rather than the name, so that no rig's real file is another's practice.
+    return path.with_name(f"{path.stem}{own and f'.post-{own}'}.{'mock-state' if mock else 'state'}")

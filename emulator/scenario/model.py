@@ -66,6 +66,8 @@ class Model(Railway):
     def play(self, step: Step) -> None:
         """Apply a step on the virtual clock."""
         self.apply(step)
+        if step.verb == "expect":
+            self.take_changes()  # nothing else does here, and `expect normal` would look at ever more parts
         if step.pause:
             self.site.clock.advance_to(self.site.clock.now + step.pause)
 

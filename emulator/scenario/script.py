@@ -42,12 +42,14 @@ def read_script(path: Path, model: Model) -> Script:
 @dataclass
 class Outcome:
     script: Script
+    strict: bool
     taken: int = 0
     failure: str = ""
     breaches: list[tuple[int, Breach]] = field(default_factory=list)
 
-    def passed(self, strict: bool) -> bool:
-        return not self.failure and not (strict and self.breaches)
+    @property
+    def passed(self) -> bool:
+        return not self.failure and not (self.strict and self.breaches)
 
     def report(self) -> list[str]:
         script = self.script
@@ -61,9 +63,11 @@ class Outcome:
         return lines
 
 
-def play(script: Script, take: Callable[[Step], None], breaches: list[Breach]) -> Outcome:
+def play(
+    script: Script, take: Callable[[Step], None], breaches: list[Breach], strict: bool = False
+) -> Outcome:
     """Stops at the first step that fails. `breaches` is the list that the supervisor writes to."""
-    outcome = Outcome(script)
+    outcome = Outcome(script, strict)
     for at, step in enumerate(script.steps):
         try:
             take(step)
@@ -77,18 +81,6 @@ def play(script: Script, take: Callable[[Step], None], breaches: list[Breach]) -
             outcome.breaches.append((script.numbers[at], breaches.pop(0)))
     else:
         outcome.taken = len(script.steps)
-    return outcome
-
-
-def play_on_model(script: Script, model: Model) -> Outcome:
-    def take(step: Step) -> None:
-        model.play(step)
-        if step.verb == "expect" and len(step.args) == 1:
-            model.take_changes()
-
-    outcome = play(script, take, model.supervisor.breaches)
-    if not outcome.failure:
-        outcome.breaches += [(script.numbers[-1], breach) for breach in left_undone(model)]
     return outcome
 
 

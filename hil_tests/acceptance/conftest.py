@@ -1,6 +1,6 @@
 """Makes one test of each stretch and each pair of neighbours that the rig under test has."""
 
-from emulator.bench.plugin import rig_of
+from emulator.plugin import rig_of
 from emulator.runtime.rigs import new_model
 
 

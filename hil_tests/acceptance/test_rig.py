@@ -4,8 +4,8 @@ Every expectation is written out here, so that on mock boards it tests the model
 """
 
 from emulator.apparatus.plan import TURN
-from emulator.bench.plugin import rig_of
 from emulator.bench.probe import Probe
+from emulator.plugin import rig_of
 
 
 def test_the_line_is_at_rest(bench):
@@ -15,12 +15,18 @@ def test_the_line_is_at_rest(bench):
 def test_a_post_is_quiet(bench, post):
     bench.do(f"expect {post.name}.alarm off")
     for bell in post.bells.values():
-        bench.do(f"expect {bell.name}.gong silent", f"expect {bell.name}.flap up", f"expect {bell.name}.heard nothing")
+        bench.do(
+            f"expect {bell.name}.gong silent",
+            f"expect {bell.name}.flap up",
+            f"expect {bell.name}.heard nothing",
+        )
 
 
 def test_a_bell_rings_at_the_neighbour(bench, bell):
     far = bell.far_bell
-    bench.do(f"ring {bell.post} {bell.neighbour} train", f"expect {far}.heard train", f"expect {far}.flap down")
+    bench.do(
+        f"ring {bell.post} {bell.neighbour} train", f"expect {far}.heard train", f"expect {far}.flap down"
+    )
     bench.do(f"expect {far}.gong silent", f"reset {far}", f"expect {far}.flap up")
 
 
@@ -35,7 +41,12 @@ def test_a_train_passes(bench, stretch):
 
 def signal_past(bench, at, lever):
     name, fitted = at.name, at.fittings
-    bench.do(f"refuse press {name}", f"clear {lever}", f"expect {lever}.aspect clear", f"expect {name}.key_bolt held")
+    bench.do(
+        f"refuse press {name}",
+        f"clear {lever}",
+        f"expect {lever}.aspect clear",
+        f"expect {name}.key_bolt held",
+    )
     if fitted.route_lock:
         bench.do(f"expect {name}.route_lock locked")
     bench.do(f"treadle {name}", f"expect {lever}.aspect {'stop' if fitted.auto_stop else 'clear'}")
@@ -63,7 +74,9 @@ def block_behind(bench, at):
         eyes(at.to_rear, "white")
     if at.to_ahead:
         eyes(at.to_ahead, "red")
-        bench.do(f"expect {at.name}.lever_bolt held", f"refuse clear {at.name}", f"expect {at.name}.aspect stop")
+        bench.do(
+            f"expect {at.name}.lever_bolt held", f"refuse clear {at.name}", f"expect {at.name}.aspect stop"
+        )
     if at.fittings.key_lock:
         bench.do(f"expect {at.name}.tableau red")
 

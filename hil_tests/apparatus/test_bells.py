@@ -45,7 +45,13 @@ def test_a_call_ends_after_a_second_and_a_half_of_silence():
 
 
 def test_danger_is_heard_at_once():
-    Line().do("press a.bell.b", "crank a 11", "expect b.bell.a.heard nothing", "crank a 1", "expect b.bell.a.heard danger")
+    Line().do(
+        "press a.bell.b",
+        "crank a 11",
+        "expect b.bell.a.heard nothing",
+        "crank a 1",
+        "expect b.bell.a.heard danger",
+    )
 
 
 @pytest.mark.parametrize("call", ["understood", "train", "query", "danger"])

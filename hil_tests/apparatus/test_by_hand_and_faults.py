@@ -4,7 +4,9 @@ from emulator import Line, Refused
 from hil_tests.support import ADVICE, A, B, C, past, worked
 
 
-@pytest.mark.parametrize("step", [f"hand-deblock {A}", f"hand-deblock {C}", f"hand-block {A}", f"hand-release {B}"])
+@pytest.mark.parametrize(
+    "step", [f"hand-deblock {A}", f"hand-deblock {C}", f"hand-block {A}", f"hand-release {B}"]
+)
 def test_a_hand_needs_the_seal_cut_even_to_change_nothing(step):
     with pytest.raises(Refused, match=r"seal of .* is whole"):
         Line().do(step)
@@ -40,7 +42,14 @@ def test_a_field_at_fault_stays_while_its_partner_moves_and_yields_to_a_hand():
     line = Line()
     line.do(f"fault {A}.field", *past(A))
     assert (line[f"{A}.eye"], line[f"{ADVICE}.eye"]) == ("white", "red")
-    line.do(f"cut-seal {A}.field", f"press {A}", f"hand-block {A}", f"release {A}", *past(B), f"expect {A}.eye red")
+    line.do(
+        f"cut-seal {A}.field",
+        f"press {A}",
+        f"hand-block {A}",
+        f"release {A}",
+        *past(B),
+        f"expect {A}.eye red",
+    )
     line.do(f"mend {A}.field", f"expect {A}.eye red")
 
 
@@ -58,7 +67,14 @@ def test_a_dead_treadle_neither_releases_nor_stops():
 
 
 def test_a_jammed_key():
-    Line().do(*worked(A), f"fault {A}.key", f"expect {A}.key_bolt held", f"refuse press {A}", f"mend {A}.key", f"press {A}")
+    Line().do(
+        *worked(A),
+        f"fault {A}.key",
+        f"expect {A}.key_bolt held",
+        f"refuse press {A}",
+        f"mend {A}.key",
+        f"press {A}",
+    )
 
 
 def test_a_slack_key_lock_does_not_hold_again_and_mending_moves_nothing():
@@ -69,7 +85,14 @@ def test_a_slack_key_lock_does_not_hold_again_and_mending_moves_nothing():
 
 def test_a_broken_arm_drops_and_stays_down_while_the_lever_moves():
     line = Line()
-    line.do(f"clear {B}", f"fault {B}.arm", f"expect {B}.aspect stop", f"restore {B}", f"clear {B}", f"treadle {B}")
+    line.do(
+        f"clear {B}",
+        f"fault {B}.arm",
+        f"expect {B}.aspect stop",
+        f"restore {B}",
+        f"clear {B}",
+        f"treadle {B}",
+    )
     line.do(f"mend {B}.arm", f"expect {B}.aspect stop", f"expect {B}.tableau red")
     line.do(f"restore {B}", f"clear {B}", f"expect {B}.aspect clear")
 
@@ -83,14 +106,20 @@ def test_a_dead_inductor_moves_neither_fields_nor_bells():
 def test_a_dead_bell_hears_nothing_but_its_button_still_rings():
     line = Line()
     line.do("fault b.bell.a", "ring a b danger", "ring b a train")
-    assert (line["b.bell.a.flap"], line["b.bell.a.heard"], line["a.bell.b.heard"]) == ("up", "nothing", "train")
+    assert (line["b.bell.a.flap"], line["b.bell.a.heard"], line["a.bell.b.heard"]) == (
+        "up",
+        "nothing",
+        "train",
+    )
 
 
 def test_several_exit_signals_share_one_field_and_one_repeat_lock():
     line = Line(fittings={A: {"signals": 3}})
     line.do(f"clear {A}-2", f"refuse clear {A}", f"restore {A}", f"expect {A}-3.lever_bolt held")
     assert [line[f"{A}{each}.aspect"] for each in ("", "-2", "-3")] == ["stop", "clear", "stop"]
-    line.do(f"treadle {A}", f"restore {A}-2", f"refuse clear {A}-3", f"block {A}", *past(B, C), "expect normal")
+    line.do(
+        f"treadle {A}", f"restore {A}-2", f"refuse clear {A}-3", f"block {A}", *past(B, C), "expect normal"
+    )
 
 
 def test_a_route_stays_locked_until_the_train_or_a_hand_releases_it():
@@ -109,6 +138,10 @@ def test_the_auxiliary_key_is_sealed_and_deblocks_only_its_own_field():
 
 def test_a_signal_field_is_sealed_only_with_the_pliers_at_hand():
     line, pliers = Line(fittings={B: {"pliers": True}}), f"{B}.pliers"
-    line.do(f"cut-seal {B}.field", f"refuse seal {B}.field", f"refuse take-pliers {pliers}", f"cut-seal {pliers}")
+    line.do(
+        f"cut-seal {B}.field", f"refuse seal {B}.field", f"refuse take-pliers {pliers}", f"cut-seal {pliers}"
+    )
     line.do(f"take-pliers {pliers}", f"seal {B}.field", f"hand-over-pliers {pliers}", f"expect {pliers} away")
-    line.do(f"refuse take-pliers {pliers}", f"refuse seal {pliers}", f"return-pliers {pliers}", f"seal {pliers}")
+    line.do(
+        f"refuse take-pliers {pliers}", f"refuse seal {pliers}", f"return-pliers {pliers}", f"seal {pliers}"
+    )

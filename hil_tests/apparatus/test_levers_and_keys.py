@@ -16,7 +16,9 @@ def test_a_new_line_has_white_eyes_whatever_is_blocked():
     assert [value for name, value in shown.items() if name.endswith(".eye")] == ["white"] * 8
     assert {value for name, value in shown.items() if name.endswith(".aspect")} == {"stop"}
     tableaux = {name: value for name, value in shown.items() if name.endswith(".tableau")}
-    assert tableaux == dict.fromkeys([f"{each}.tableau" for each in (B, C, "b.up.signal", "a.up.entry")], "red")
+    assert tableaux == dict.fromkeys(
+        [f"{each}.tableau" for each in (B, C, "b.up.signal", "a.up.entry")], "red"
+    )
 
 
 def test_up_runs_against_the_order_and_leaves_down_alone():
@@ -97,7 +99,9 @@ def test_a_nudge_trips_the_repeat_lock_and_otherwise_does_nothing():
 
 def test_asking_for_what_is_so_does_nothing():
     line = Line()
-    line.do(f"clear {A}", f"treadle {A}", f"clear {A}", f"nudge {A}", f"expect {A}.aspect stop", f"restore {A}")
+    line.do(
+        f"clear {A}", f"treadle {A}", f"clear {A}", f"nudge {A}", f"expect {A}.aspect stop", f"restore {A}"
+    )
     line.do(f"press {A}", "crank a 10", f"press {A}", f"release {A}", f"release {A}", f"expect {A}.eye red")
 
 

@@ -26,7 +26,9 @@ def working(fittings):
                 with suppress(Refused):
                     self.line.do(step)
 
-        @rule(verb=st.sampled_from(["clear", "restore", "nudge", "press", "release", "block"]), at=INSTRUMENTS)
+        @rule(
+            verb=st.sampled_from(["clear", "restore", "nudge", "press", "release", "block"]), at=INSTRUMENTS
+        )
         def move(self, verb, at):
             self.attempt(f"{verb} {at}")
 
@@ -64,14 +66,18 @@ def working(fittings):
     return Working
 
 
-SEARCH = settings(max_examples=100, stateful_step_count=50, phases=[Phase.generate], report_multiple_bugs=False)
+SEARCH = settings(
+    max_examples=100, stateful_step_count=50, phases=[Phase.generate], report_multiple_bugs=False
+)
 
 
 def test_the_usual_fittings_keep_trains_apart():
     run_state_machine_as_test(working({}), settings=SEARCH)
 
 
-@pytest.mark.parametrize(("at", "lock"), [(A, "repeat_lock"), (A, "auto_stop"), (B, "key_lock"), (C, "key_lock")])
+@pytest.mark.parametrize(
+    ("at", "lock"), [(A, "repeat_lock"), (A, "auto_stop"), (B, "key_lock"), (C, "key_lock")]
+)
 def test_the_same_search_finds_the_collision_once_a_lock_is_removed(at, lock):
     with pytest.raises(AssertionError, match="two trains in one section"):
         run_state_machine_as_test(working({at: {lock: False}}), settings=SEARCH)

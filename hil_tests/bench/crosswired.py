@@ -38,7 +38,11 @@ class Loom:
         self.settle()
 
         def wires(board, names):
-            return {name: {"at": f"{board}:{self.channel[name]}"} for name in names if board == "panel" or name not in without}
+            return {
+                name: {"at": f"{board}:{self.channel[name]}"}
+                for name in names
+                if board == "panel" or name not in without
+            }
 
         inputs = wires("panel", INPUTS)
         inputs["a.crank"] |= {"turns_per_second": 4} if isinstance(self.panel, Modbus) else {"debounce_ms": 1}
@@ -49,7 +53,8 @@ class Loom:
             board={"panel": self.panel.table(), "tester": self.tester.table()} | tables.get("board", {}),
             inputs=inputs,
             outputs=wires("panel", OUTPUTS),
-            tester={"drives": wires("tester", INPUTS), "reads": wires("tester", OUTPUTS)} | tables.get("tester", {}),
+            tester={"drives": wires("tester", INPUTS), "reads": wires("tester", OUTPUTS)}
+            | tables.get("tester", {}),
         )
 
 

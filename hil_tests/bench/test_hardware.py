@@ -37,7 +37,11 @@ def test_the_acceptance_suite_passes_on_hardware_and_leaves_everything_off(tmp_p
 @pytest.mark.parametrize("kind", ["simavr", "modbus"])
 @pytest.mark.parametrize(
     ("fault", "point", "expected", "saw"),
-    [({"cut": CLEAR}, CLEAR, "on", "off"), ({"swap": (LEVER, KEY)}, LEVER, "off", "on"), ({"invert": RED}, RED, "off", "on")],
+    [
+        ({"cut": CLEAR}, CLEAR, "on", "off"),
+        ({"swap": (LEVER, KEY)}, LEVER, "off", "on"),
+        ({"invert": RED}, RED, "off", "on"),
+    ],
     ids=["cut", "swapped", "inverted"],
 )
 def test_the_acceptance_suite_fails_for_a_bad_wire_and_names_it(tmp_path, kind, fault, point, expected, saw):
@@ -67,7 +71,11 @@ def test_probe_walks_every_wire_and_names_the_bad_ones(tmp_path, fault, faulty):
         spoil(loom, **fault)
         loom.tester.set(loom.channel[CLEAR], "stuck" in faulty.values())
         result = linieblok("probe", loom.write_rig(tmp_path))
-    found = {line.split()[1]: line.split()[0] for line in result.stdout.splitlines() if "  (" in line and " to " in line}
+    found = {
+        line.split()[1]: line.split()[0]
+        for line in result.stdout.splitlines()
+        if "  (" in line and " to " in line
+    }
     assert found == dict.fromkeys(loom.channel, "good") | faulty
     assert result.returncode == bool(faulty)
 
@@ -86,20 +94,26 @@ def test_probe_by_hand_lights_each_output_alone_and_names_an_input_as_it_moves(t
 
 def test_one_scenario_runs_unchanged_on_mock_boards_and_on_hardware(tmp_path):
     steps = f"send {A} 7; clear {A}; refuse press {A}; pass 7; expect {A}.aspect stop; restore {A}; refuse nudge {A}"
-    steps += f"; ring a c query; expect c.bell.a.heard query; block {A}; expect {A}.eye red; expect a.alarm off"
+    steps += (
+        f"; ring a c query; expect c.bell.a.heard query; block {A}; expect {A}.eye red; expect a.alarm off"
+    )
     with crosswired("peer") as loom:
         files = loom.write_rig(tmp_path), scenario(tmp_path, *steps.split("; "))
         assert linieblok("play", *files).returncode == 0
         assert not loom.tester.history
         assert linieblok("play", *files, "--hardware").stdout.endswith("1 passed, 0 failed\n")
         assert list(loom.tester.history).count((loom.channel["a.crank"], True)) == 13
-        assert linieblok("play", files[0], scenario(tmp_path, f"refuse clear {A}"), "--hardware").returncode == 1
+        assert (
+            linieblok("play", files[0], scenario(tmp_path, f"refuse clear {A}"), "--hardware").returncode == 1
+        )
 
 
 @pytest.mark.parametrize(("point", "step"), [(LEVER, f"clear {A}"), (CLEAR, f"expect {A}.aspect stop")])
 def test_with_no_wire_and_no_terminal_a_step_is_unanswerable(tmp_path, point, step):
     with crosswired("peer") as loom:
-        result = linieblok("play", loom.write_rig(tmp_path, without=[point]), scenario(tmp_path, step), "--hardware")
+        result = linieblok(
+            "play", loom.write_rig(tmp_path, without=[point]), scenario(tmp_path, step), "--hardware"
+        )
     assert result.returncode == 1
     assert f"unanswerable: the tester has no wire for {point} on panel:" in result.stdout
 
@@ -110,9 +124,18 @@ def test_with_no_wire_the_operator_is_asked(tmp_path, runner, answer, status):
     keyboard, terminal = pty.openpty()
     with crosswired("peer") as loom:
         loom.joins[LEVER] = None
-        rig, steps = loom.write_rig(tmp_path, without=[LEVER, CLEAR]), scenario(tmp_path, f"clear {A}", f"expect {A}.aspect clear")
-        command = [COMMAND, "play", rig] if runner == "play" else [COMMAND.replace("bin/linieblok", "bin/pytest"), f"--rig={rig}"]
-        with subprocess.Popen([*command, steps, "--hardware"], stdin=terminal, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as test:
+        rig, steps = (
+            loom.write_rig(tmp_path, without=[LEVER, CLEAR]),
+            scenario(tmp_path, f"clear {A}", f"expect {A}.aspect clear"),
+        )
+        command = (
+            [COMMAND, "play", rig]
+            if runner == "play"
+            else [COMMAND.replace("bin/linieblok", "bin/pytest"), f"--rig={rig}"]
+        )
+        with subprocess.Popen(
+            [*command, steps, "--hardware"], stdin=terminal, stdout=subprocess.PIPE, text=True, cwd=tmp_path
+        ) as test:
             assert f"Put {LEVER} on (reversed).\n" in test.stdout
             loom.panel.set(loom.channel[LEVER], True)
             os.write(keyboard, answer)

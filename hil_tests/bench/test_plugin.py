@@ -19,7 +19,11 @@ def test_is_a_new_line(bench):
 
 @pytest.fixture
 def project(tmp_path):
-    write_rig(tmp_path, board={"io": {"driver": "lcus", "port": str(tmp_path / "none")}}, outputs={f"{A}.eye.red": "io:1"})
+    write_rig(
+        tmp_path,
+        board={"io": {"driver": "lcus", "port": str(tmp_path / "none")}},
+        outputs={f"{A}.eye.red": "io:1"},
+    )
     (tmp_path / "test_mine.py").write_text(TESTS)
     (tmp_path / "good.scenario").write_text((EXAMPLES / "one-train.scenario").read_text())
     (tmp_path / "bad.scenario").write_text(f"clear {A}\nexpect {A}.aspect stop\n")
@@ -30,7 +34,9 @@ def test_mock_is_the_default_and_the_junit_report_has_the_rig_and_the_traces(pro
     result = run_pytest("--rig", "rig.toml", "--junitxml", "report.xml", cwd=project)
     assert "2 failed, 2 passed" in result.stdout
     cases = {case.get("name"): case for case in ElementTree.parse(project / "report.xml").iter("testcase")}
-    assert {case.find("properties/property[@name='rig']").get("value") for case in cases.values()} == {"rig.toml"}
+    assert {case.find("properties/property[@name='rig']").get("value") for case in cases.values()} == {
+        "rig.toml"
+    }
     assert f">    2  expect {A}.aspect stop" in cases["bad"].find("failure").text
     assert f"expect normal\nnudge {A}\nclear {A}" in cases["test_is_a_new_line"].find("failure").text
 
@@ -42,7 +48,9 @@ def test_a_bench_that_cannot_be_opened_is_an_error_and_never_a_skip(project):
     assert "the bench cannot be opened" in result.stdout
 
 
-@pytest.mark.parametrize(("options", "message"), [(["--hardware"], "needs --rig"), (["--rig", "no.toml"], "no.toml: cannot")])
+@pytest.mark.parametrize(
+    ("options", "message"), [(["--hardware"], "needs --rig"), (["--rig", "no.toml"], "no.toml: cannot")]
+)
 def test_a_missing_rig_is_a_usage_error(project, options, message):
     result = run_pytest(*options, cwd=project)
     assert result.returncode == 4

@@ -53,7 +53,9 @@ def test_every_name_that_is_listed_can_be_wired(tmp_path):
     assert {f"{A}.lever", f"{A}-2.lever_moved", "b.bell.a.reset", "c.crank", f"{A}.field_seal"} <= set(inputs)
     assert {f"{A}.eye.split", "b.bell.c.heard.danger", "a.alarm.on", f"{A}.route_lock.locked"} <= set(outputs)
     wires = [{name: f"m:{at}" for at, name in enumerate(names)} for names in (inputs, outputs)]
-    rig = write_rig(tmp_path, instrument=fitted, board={"m": {"driver": "mock"}}, inputs=wires[0], outputs=wires[1])
+    rig = write_rig(
+        tmp_path, instrument=fitted, board={"m": {"driver": "mock"}}, inputs=wires[0], outputs=wires[1]
+    )
     with emulator.run(rig) as line:
         line.do("expect normal")
 
@@ -98,18 +100,35 @@ def test_a_bad_call_is_status_2_with_a_message(tmp_path, call, message):
 
 
 def test_the_readmes_python_example_runs(tmp_path):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
-    printed = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True, check=True)
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    printed = subprocess.run(
+        [sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
     assert printed.stdout.splitlines() == re.findall(r"^ *# prints: (.*)", example, re.MULTILINE) != []
 
 
 def test_the_manual_has_every_step_and_command_and_no_dead_link():
-    pages = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
+    pages = {
+        path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    }
     manual = "".join(pages.values())
     assert [name for name in [*VERBS, *COMMANDS] if not re.search(f"`{name}[ `]", manual)] == []
-    links = [path.parent / link for path, text in pages.items() for link in re.findall(r"\]\(([^)#:]+)[)#]", text)]
+    links = [
+        path.parent / link for path, text in pages.items() for link in re.findall(r"\]\(([^)#:]+)[)#]", text)
+    ]
     assert [link for link in links if not link.exists()] == []
 
 
 def test_the_public_names():
-    assert emulator.__all__ == ["BadInput", "Bench", "BoardError", "ExpectationFailed", "Line", "Refused", "RunningRig", "run"]
+    assert emulator.__all__ == [
+        "BadInput",
+        "Bench",
+        "BoardError",
+        "ExpectationFailed",
+        "Line",
+        "Refused",
+        "RunningRig",
+        "run",
+    ]

@@ -31,7 +31,9 @@ def from_git(source):
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("package", [from_wheel, from_git])
 def test_it_runs_once_installed(tmp_path, package):
-    source = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+    source = shutil.copytree(
+        ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "__pycache__", "dist")
+    )
     shutil.copy(ROOT / ".gitignore", source)
     call(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     python, command = tmp_path / "venv/bin/python", tmp_path / "venv/bin/linieblok"

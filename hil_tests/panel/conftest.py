@@ -29,7 +29,12 @@ def visit(browser):
             if urlsplit(request.url).netloc != urlsplit(url).netloc:
                 strangers.append(request.url)
 
-        page.on("console", lambda said: said.type == "error" and expected_error not in said.text and complaints.append(said.text))
+        page.on(
+            "console",
+            lambda said: (
+                said.type == "error" and expected_error not in said.text and complaints.append(said.text)
+            ),
+        )
         page.on("pageerror", complaints.append)
         page.on("request", asked)
         page.on("websocket", asked)

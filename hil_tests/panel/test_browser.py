@@ -120,7 +120,11 @@ def test_a_page_says_that_it_has_lost_the_line_and_recovers_by_itself(start, vis
 
 def test_names_stay_text(start, visit, rig):
     name = "<img src=x onerror=alert(1)>$&"
-    rig.write_text(rig.read_text().replace('id = "a"', f'id = "a"\nname = "{name}"').replace("line = {", f'line = {{name = "{name}", '))
+    rig.write_text(
+        rig.read_text()
+        .replace('id = "a"', f'id = "a"\nname = "{name}"')
+        .replace("line = {", f'line = {{name = "{name}", ')
+    )
     line = start(rig)
     line.do(f"obstruction {A} {name}")
     page = visit(line.url)
@@ -141,7 +145,11 @@ def test_the_token_in_the_address_is_enough_for_the_whole_page(start, visit, rig
 
 def test_the_drawer_the_telephone_and_the_automatic_switch(start, visit, tmp_path):
     fitted = {A: {"signals": 2, "route_lock": True, "aux_key": True}, B: {"pliers": True}}
-    line = start(write_rig(tmp_path, instrument=fitted, board={"m": {"driver": "mock"}}, outputs={f"{A}.eye.red": "m:1"}))
+    line = start(
+        write_rig(
+            tmp_path, instrument=fitted, board={"m": {"driver": "mock"}}, outputs={f"{A}.eye.red": "m:1"}
+        )
+    )
     page = visit(line.url)
     page.get_by_role("button", name="Instructor").click()
     expect(page.locator("#drawer")).to_contain_text("board m (mock)in order")
@@ -164,7 +172,13 @@ def test_the_drawer_the_telephone_and_the_automatic_switch(start, visit, tmp_pat
 
 def test_bells_and_the_ratchet_sound_unless_muted(start, visit, rig):
     page = visit(start(rig).url)
-    page.evaluate("() => { window.waves = []; OscillatorNode.prototype.start = function () { waves.push(this.type); }; OscillatorNode.prototype.stop = () => {}; }")
+    page.evaluate(
+        """() => {
+            const start = OscillatorNode.prototype.start;
+            window.waves = [];
+            OscillatorNode.prototype.start = function (when) { waves.push(this.type); start.call(this, when); };
+        }"""
+    )
     part(page, "a.bell.b.button").click()
     until(lambda: part(page, "a.crank").click() or set(page.evaluate("waves")) == {"sine", "square"})
     page.get_by_role("button", name="Mute").click()

@@ -22,7 +22,9 @@ def live(line, **options):
 
 
 def test_the_example_scenario_can_be_posted_step_by_step(line):
-    steps = [each.partition("#")[0].strip() for each in (EXAMPLES / "one-train.scenario").read_text().splitlines()]
+    steps = [
+        each.partition("#")[0].strip() for each in (EXAMPLES / "one-train.scenario").read_text().splitlines()
+    ]
     line.do(*filter(None, steps))
     assert line["c.bell.b.heard"] == "train"
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from emulator.proof.verdict import Prover
@@ -19,7 +21,7 @@ def most_trains_in_a_section(scenario, track):
     for words in map(str.split, scenario.splitlines()):
         if words[0] == "treadle":
             passed[words[1]] += 1
-            inside = [passed[rear] - passed[ahead] for rear, ahead in zip(track, track[1:], strict=False)]
+            inside = [passed[rear] - passed[ahead] for rear, ahead in pairwise(track)]
             assert min(inside) >= 0
             most = max(most, *inside)
     return most
@@ -39,8 +41,19 @@ def test_the_default_line_is_safe_and_its_dangerous_faults_are_listed():
     result = linieblok("verify", EXAMPLES / "line.toml")
     assert result.returncode == 0
     assert "1,000 states searched" in result.stdout
-    dangerous = {line.split()[0] for line in result.stdout.splitlines() if line.endswith("dangerous") and "down" in line}
-    assert dangerous == {f"{A}.treadle", f"{ADVICE}.field", f"{B}.field", f"{B}.key_lock", f"{C}.field", f"{C}.key_lock"}
+    dangerous = {
+        line.split()[0]
+        for line in result.stdout.splitlines()
+        if line.endswith("dangerous") and "down" in line
+    }
+    assert dangerous == {
+        f"{A}.treadle",
+        f"{ADVICE}.field",
+        f"{B}.field",
+        f"{B}.key_lock",
+        f"{C}.field",
+        f"{C}.key_lock",
+    }
 
 
 @pytest.mark.parametrize("track", [[A, B, C], UP], ids=["down", "up"])
@@ -76,7 +89,11 @@ def test_a_longer_travel_changes_no_verdict(travel):
 
 
 def test_the_extra_fittings_are_searched(tmp_path):
-    fitted = {A: {"signals": 3, "route_lock": True, "aux_key": True}, B: {"pliers": True}, C: {"route_lock": True}}
+    fitted = {
+        A: {"signals": 3, "route_lock": True, "aux_key": True},
+        B: {"pliers": True},
+        C: {"route_lock": True},
+    }
     verdict = prove(make_rig(line={"tracks": ["down"]}, instrument=fitted))
     assert verdict.way is None
     assert verdict.states > 1000
@@ -86,7 +103,9 @@ def test_the_extra_fittings_are_searched(tmp_path):
 
 def test_one_weak_stretch_is_found_in_a_long_line(tmp_path):
     rig = write_rig(tmp_path, long_row(100), instrument={"p51.up.entry": {"key_lock": False}})
-    replays_to_a_collision(rig, ["p54.up.exit", "p53.up.signal", "p52.up.signal", "p51.up.entry"], "--no-fault-table")
+    replays_to_a_collision(
+        rig, ["p54.up.exit", "p53.up.signal", "p52.up.signal", "p51.up.entry"], "--no-fault-table"
+    )
 
 
 def test_a_search_that_is_cut_short_gives_no_verdict():

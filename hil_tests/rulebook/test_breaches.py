@@ -13,7 +13,9 @@ BELL = "ring a b train; reset b.bell.a"
 GONE = f"send {A} 101; clear {A}; pass 101; restore {A}"
 LEFT = f"{GONE}; {BELL}; block {A}"
 BY_B = f"clear {B}; ring b c train; reset c.bell.b; pass 101; restore {B}"
-UP_IN = "; ".join(f"clear {at}; restore {at}; cut-seal {at}.key_lock; hand-release {at}" for at in ["a.up.entry"])
+UP_IN = "; ".join(
+    f"clear {at}; restore {at}; cut-seal {at}.key_lock; hand-release {at}" for at in ["a.up.entry"]
+)
 READY_BOTH = f"order a.up.entry.key_lock; order a.up.entry.field; {UP_IN}; cut-seal a.up.entry.field; " + (
     f"hand-deblock a.up.entry; nudge {A}"
 )
@@ -27,7 +29,13 @@ CASES = [
     ("key-held", "a", f"{UNSEAL_A}; press {A}; hand-block {A}; _; release {A}", "wait 6", "wait 4"),
     ("eye-split", "a", f"nudge {A}; press {A}; _; release {A}", "crank a 9", "crank a 10"),
     ("eye-split", "a", f"nudge {A}; press {A}; crank a 4; fault {A}.field; _; release {A}", "", "crank a 6"),
-    ("inductor-by-hand", "a", f"{UNSEAL_A}; press {A}; hand-block {A}; _; crank a 1; release {A}", "", f"release {A}"),
+    (
+        "inductor-by-hand",
+        "a",
+        f"{UNSEAL_A}; press {A}; hand-block {A}; _; crank a 1; release {A}",
+        "",
+        f"release {A}",
+    ),
     (
         "inductor-by-hand",
         "a",
@@ -49,13 +57,25 @@ CASES = [
         f"clear {B}",
         "clear b.up.signal",
     ),
-    ("worked-while-receiving", "b", f"nudge {A}; press {A}; _; clear {B}; block {A}", "crank a 9", "crank a 10"),
+    (
+        "worked-while-receiving",
+        "b",
+        f"nudge {A}; press {A}; _; clear {B}; block {A}",
+        "crank a 9",
+        "crank a 10",
+    ),
     ("danger-ignored", "b", f"clear {B}; {DANGER}; _; restore {B}", "wait 8", "wait 6"),
     ("danger-ignored", "b", f"{DANGER}; _; clear {B}; restore {B}", "", "looked-into b"),
     ("danger-ignored", "b", f"{LEFT}; {BY_B}; {DANGER}; _; block {B}", "", "looked-into b"),
     ("no-bell", "a", f"{GONE}; _; block {A}", "ring a b understood; reset b.bell.a", BELL),
     ("no-bell", "a", f"clear {A}; _; restore {A}; block {A}", f"treadle {A}", ""),
-    ("no-bell", "a", f"{LEFT}; {BY_B}; block {B}; clear {A}; treadle {A}; restore {A}; _; block {A}", "", BELL),
+    (
+        "no-bell",
+        "a",
+        f"{LEFT}; {BY_B}; block {B}; clear {A}; treadle {A}; restore {A}; _; block {A}",
+        "",
+        BELL,
+    ),
     (
         "unanswered",
         "b",
@@ -65,8 +85,20 @@ CASES = [
     ),
     ("unanswered", "b", "ring a b danger; reset b.bell.a; _", "", "ring b a understood; reset a.bell.b"),
     ("flap-down", "b", "ring a b train; _; reset b.bell.a", "wait 30", "wait 29.9"),
-    ("no-tail", "b", f"{LEFT}; lose-tail 101; {BY_B}; _; block {B}", f"no-tail {B} 101", f"train-whole {C} 101"),
-    ("no-tail", "b", f"{LEFT}; lose-tail 101; {BY_B}; _; block {B}", f"train-whole {A} 101", f"train-whole {B} 101"),
+    (
+        "no-tail",
+        "b",
+        f"{LEFT}; lose-tail 101; {BY_B}; _; block {B}",
+        f"no-tail {B} 101",
+        f"train-whole {C} 101",
+    ),
+    (
+        "no-tail",
+        "b",
+        f"{LEFT}; lose-tail 101; {BY_B}; _; block {B}",
+        f"train-whole {A} 101",
+        f"train-whole {B} 101",
+    ),
     (
         "no-tail",
         "a",
@@ -75,11 +107,23 @@ CASES = [
         f"no-tail {A} 101",
     ),
     ("no-order", "a", f"_; cut-seal {A}.field", "order a.up.entry.field", f"order {A}.field"),
-    ("no-order", "c", f"order {C}.key_lock; cut-seal {C}.key_lock; _; cut-seal {C}.key_lock", f"seal {C}.key_lock", ""),
+    (
+        "no-order",
+        "c",
+        f"order {C}.key_lock; cut-seal {C}.key_lock; _; cut-seal {C}.key_lock",
+        f"seal {C}.key_lock",
+        "",
+    ),
     ("no-order", "b", "_", f"cut-seal {B}.field", f"cut-seal {ADVICE}.field; cut-seal {B}.key_lock"),
     ("no-order", "b", f"_; cut-seal {B}.pliers", "", f"order {B}.field; cut-seal {B}.field"),
     ("unsealed", "b", f"{LEFT}; cut-seal {B}.key_lock; _; {BY_B}", "", f"station-distance {A}"),
-    ("unsealed", "b", f"{LEFT}; order {B}.field; _; {BY_B}", f"cut-seal {B}.field", f"cut-seal {ADVICE}.field"),
+    (
+        "unsealed",
+        "b",
+        f"{LEFT}; order {B}.field; _; {BY_B}",
+        f"cut-seal {B}.field",
+        f"cut-seal {ADVICE}.field",
+    ),
     ("signals-misused", "a", f"send {A} 901 works; _", f"clear {A}; pass 901", "shunt 901"),
     (
         "signals-misused",

@@ -33,7 +33,11 @@ OUT = f"ask {A} 1; line-clear {C} 1; report-out {A} 1"
         (f"obstruction {B} cow; obstruction {C} tree; obstruction-removed {A}", f"ask {A} 1", "tree"),
         (f"send {A} 1; shunt 1; ask {C} 2", f"line-clear {A} 2", "1 has left and is not reported in"),
         (f"send {A} 1; shunt 1; report-out {A} 1", f"report-in {C} 1", "still out on the line"),
-        (f"ask {C} 2; line-clear {A} 2; report-out {C} 2; report-in {A} 2", f"report-out {A} 1", "wrong line"),
+        (
+            f"ask {C} 2; line-clear {A} 2; report-out {C} 2; report-in {A} 2",
+            f"report-out {A} 1",
+            "wrong line",
+        ),
         (f"ask-possession {A}; grant-possession {C}", f"ask {C} 2", "possession is out"),
         (
             f"ask {C} 2; line-clear {A} 2; report-out {C} 2; ask-after {A} 1 2; line-clear {C} 1; report-in {A} 2",
@@ -53,7 +57,9 @@ def test_a_message_out_of_its_order_is_refused_with_the_reason(before, message, 
 
 
 def test_a_message_reaches_the_far_end_of_the_longest_stretch_and_no_further():
-    line = Line({"a": "station"} | {f"p{at}": "intermediate" for at in range(997)} | {"c": "station", "d": "station"})
+    line = Line(
+        {"a": "station"} | {f"p{at}": "intermediate" for at in range(997)} | {"c": "station", "d": "station"}
+    )
     line.do(f"obstruction {A}")
     assert [line[f"{at}.reminder"] for at in (C, "c.down.exit", "c.up.exit")] == ["on", "off", "off"]
 
@@ -72,9 +78,19 @@ def test_the_register_has_a_row_for_each_train_but_not_the_question():
     assert found["a", ""] == ("", ["noted"], [], ["obstruction: Træ"])
 
 
-COMMON = ["line-clear", "report-out", "report-in"] * 4 + ["grant-possession", "give-up-possession", "ask-after"] * 2
+COMMON = ["line-clear", "report-out", "report-in"] * 4 + [
+    "grant-possession",
+    "give-up-possession",
+    "ask-after",
+] * 2
 COMMON += ["ask", "ask", "ask-part-way", "withdraw", "banked", "ask-possession"]
-RARE = ["obstruction", "obstruction-removed", "obstruction-removed", "station-distance", "end-station-distance"]
+RARE = [
+    "obstruction",
+    "obstruction-removed",
+    "obstruction-removed",
+    "station-distance",
+    "end-station-distance",
+]
 
 
 class Talk:
@@ -103,10 +119,14 @@ class Talk:
     def say(self, at):
         chance, model, before = self.chance, self.models[at[0]], self.out_by(at)
         verb = chance.choice(RARE if chance.random() < 0.03 else COMMON)
-        train, other = (chance.choice([move.train for move in self.books[at].state.moves] + ["1", "2"]) for _ in "12")
+        train, other = (
+            chance.choice([move.train for move in self.books[at].state.moves] + ["1", "2"]) for _ in "12"
+        )
         words = {"ask-after": f"{train} {other}", "banked": f"{train} banked"}.get(verb, train)
         takes_train = "possession" not in verb and verb not in RARE
-        if ("distance" in verb and at != A) or (verb in ("report-in", "give-up-possession") and before.keys() - self.left):
+        if ("distance" in verb and at != A) or (
+            verb in ("report-in", "give-up-possession") and before.keys() - self.left
+        ):
             return
         with suppress(Refused):
             model.apply(model.parse(f"{verb.replace('banked', 'report-out')} {at} {words * takes_train}"))
@@ -128,7 +148,9 @@ class Talk:
 @pytest.mark.parametrize("slow", [False, True], ids=["at once", "slow and crossing"])
 def test_accepted_messages_never_allow_two_trains_in_a_stretch_or_against_each_other(slow):
     said = sum((Talk(seed, slow).go_on(2000) for seed in range(40)), Counter())
-    assert min(said[verb] for verb in ("ask-after", "banked", "grant-possession", "report-in", "withdraw")) >= 10
+    assert (
+        min(said[verb] for verb in ("ask-after", "banked", "grant-possession", "report-in", "withdraw")) >= 10
+    )
 
 
 def test_that_search_does_find_two_trains_when_the_book_is_not_consulted(monkeypatch):

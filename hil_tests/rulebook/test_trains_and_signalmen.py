@@ -7,7 +7,9 @@ from hil_tests.virtual import Virtual, make_rig
 
 
 def trains(line):
-    return {name: [train.number for train in at.state.trains] for name, at in line.model.trains.approaches.items()}
+    return {
+        name: [train.number for train in at.state.trains] for name, at in line.model.trains.approaches.items()
+    }
 
 
 def test_a_train_waits_at_stop_takes_its_time_and_works_the_treadles():
@@ -43,7 +45,10 @@ def test_a_train_cannot_do_the_impossible(steps, reason):
 
 @pytest.mark.parametrize(
     ("row", "each_way", "fittings"),
-    [("a (b) c", 1000, {}), ("a (b) (d) m e (f) c", 25, {A: {"signals": 2, "route_lock": True, "key_lock": True}})],
+    [
+        ("a (b) c", 1000, {}),
+        ("a (b) (d) m e (f) c", 25, {A: {"signals": 2, "route_lock": True, "key_lock": True}}),
+    ],
 )
 def test_automatic_posts_bring_every_train_in_with_no_breach(row, each_way, fittings):
     rig = make_rig(row, instrument=fittings)

@@ -128,7 +128,12 @@ def test_losing_any_wire_of_an_instrument_stops_its_signal_until_the_board_is_ba
     line = wired(f"{B}.lever", outputs={lamp: "lamps:1"})
     line.move(f"{B}.lever", 1)
     line.event(Lost("lamps", "it is unplugged"))
-    assert [line[each] for each in (f"{B}.aspect", f"{B}.lever_bolt", "b.alarm", "a.alarm")] == ["stop", "held", "on", "off"]
+    assert [line[each] for each in (f"{B}.aspect", f"{B}.lever_bolt", "b.alarm", "a.alarm")] == [
+        "stop",
+        "held",
+        "on",
+        "off",
+    ]
     with pytest.raises(Refused, match="board lamps is lost: it is unplugged"):
         line.do(f"clear {B}")
     line.do("clear b.up.signal")
@@ -182,7 +187,9 @@ def test_a_wired_input_belongs_to_its_wire(name, steps):
             line.do(step)
 
 
-@pytest.mark.parametrize("step", [f"got-current {A} 10", f"refuse got-current {A} 10", "restart", "elsewhere b"])
+@pytest.mark.parametrize(
+    "step", [f"got-current {A} 10", f"refuse got-current {A} 10", "restart", "elsewhere b"]
+)
 def test_a_running_line_takes_no_replay_steps(step):
     with pytest.raises(BadInput, match="only for replaying"):
         wired().do(step)

@@ -30,7 +30,11 @@ def put_back(model, states):
 
 
 def lit(model):
-    return {pin for pin, lamp in PINS.items() if lights(lamp.rpartition(".")[2], model.read(lamp.rpartition(".")[0]))}
+    return {
+        pin
+        for pin, lamp in PINS.items()
+        if lights(lamp.rpartition(".")[2], model.read(lamp.rpartition(".")[0]))
+    }
 
 
 def after_restart(model, states):
@@ -45,11 +49,17 @@ def next_step(model, chance):
     while True:
         at = model.instruments[chance.choice([A, B, C])]
         if at.state.key_down:
-            text = f"release {at.name}" if at.state.finished else f"crank {at.post} {chance.choice([1, 2.5, 4])}"
+            text = (
+                f"release {at.name}" if at.state.finished else f"crank {at.post} {chance.choice([1, 2.5, 4])}"
+            )
         elif at.state.lever:
             text = f"{chance.choice(['treadle', 'restore'])} {at.name}"
         else:
-            text = chance.choice([f"press {at.name}"] * 6 + [f"clear {at.name}"] * 2 + [f"cut-seal {A}.field", f"seal {A}.field"])
+            text = chance.choice(
+                [f"press {at.name}"] * 6
+                + [f"clear {at.name}"] * 2
+                + [f"cut-seal {A}.field", f"seal {A}.field"]
+            )
         with suppress(Refused):
             model.apply(model.parse(text))
             return text
@@ -70,7 +80,11 @@ def test_every_restart_holds_all_that_was_acknowledged_or_shown_and_nothing_else
                 starting.kill()
             with Run(rig) as line:
                 state = line.state()
-                blocked = [each["blocked"] for post in state["posts"].values() for each in post["instruments"].values()]
+                blocked = [
+                    each["blocked"]
+                    for post in state["posts"].values()
+                    for each in post["instruments"].values()
+                ]
                 found = state["indications"], {name: at for each in blocked for name, at in each.items()}
                 assert any(after_restart(model, states) == found for states in possible), f"after kill {kill}"
                 killer = threading.Timer(chance.uniform(0, 0.25), line.process.kill)

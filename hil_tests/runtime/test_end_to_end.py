@@ -56,11 +56,17 @@ def serial_rig(folder, switches, lamps):
     for name in ("a.crank", "c.crank"):
         inputs[name]["turns_per_second"] = 10
     outputs = {name: f"lamps:{at}" for at, name in enumerate(RELAYS, 1)}
-    return write_rig(folder, "a c", board={"io": switches.table(), "lamps": lamps.table()}, inputs=inputs, outputs=outputs)
+    return write_rig(
+        folder, "a c", board={"io": switches.table(), "lamps": lamps.table()}, inputs=inputs, outputs=outputs
+    )
 
 
 def test_a_train_goes_through_on_serial_boards(tmp_path):
-    with Modbus() as switches, Lcus() as lamps, Run(serial_rig(tmp_path, switches, lamps), "--no-panel") as line:
+    with (
+        Modbus() as switches,
+        Lcus() as lamps,
+        Run(serial_rig(tmp_path, switches, lamps), "--no-panel") as line,
+    ):
 
         def move(name, on):
             switches.set(CONTACTS.index(name) + 1, on)
@@ -169,7 +175,10 @@ def test_a_second_run_is_stopped_by_the_state_file_or_the_port_and_writes_nothin
         first.do(f"clear {A}")
         until(lambda: board.output(1))
         changes = len(board.history)
-        same, other = linieblok("run", rig, "--fresh"), linieblok("run", rig, "--no-panel", "--state", tmp_path / "s")
+        same, other = (
+            linieblok("run", rig, "--fresh"),
+            linieblok("run", rig, "--no-panel", "--state", tmp_path / "s"),
+        )
         assert (same.returncode, other.returncode) == (2, 3)
         assert "rig.state: the state file is locked" in same.stderr
         assert board.port in other.stderr

@@ -45,8 +45,12 @@ def test_a_crash_keeps_fields_locks_seals_and_flaps_and_lets_go_of_levers_and_ke
         line.kill()
     with Run(rig) as line:
         assert "Carrying on" in line.log
-        expected = f"{A}.eye split; {B}.tableau white; {C}.field_seal cut; b.bell.c.flap down; b.bell.c.gong silent"
-        expected += f"; a.inductor_fault on; c.up.exit.aspect stop; c.up.exit.lever_bolt held; {A}.reminder on"
+        expected = (
+            f"{A}.eye split; {B}.tableau white; {C}.field_seal cut; b.bell.c.flap down; b.bell.c.gong silent"
+        )
+        expected += (
+            f"; a.inductor_fault on; c.up.exit.aspect stop; c.up.exit.lever_bolt held; {A}.reminder on"
+        )
         line.do(*(f"expect {each}" for each in expected.split("; ")))
         line.do("crank b 6", f"expect {B}.eye split", f"press {B}", "crank b 6", f"expect {A}.eye white")
         line.do("line-clear a.up.entry 8")
@@ -63,10 +67,19 @@ def test_rewiring_renaming_and_moving_keep_the_state(rig, tmp_path):
 
 @pytest.mark.parametrize(
     ("row", "line"),
-    [("a c", {}), ("c (b) a", {}), ("a b c", {}), ("a (b) c", {"turns_to_block": 5}), ("a (b) c", {"tracks": ["up"]})],
+    [
+        ("a c", {}),
+        ("c (b) a", {}),
+        ("a b c", {}),
+        ("a (b) c", {"turns_to_block": 5}),
+        ("a (b) c", {"tracks": ["up"]}),
+    ],
 )
 def test_a_changed_row_of_posts_is_refused(rig, tmp_path, row, line):
-    with pytest.raises(BadInput, match=r"rig\.state: it belongs to a different line"), run(write_rig(tmp_path, row, line=line)):
+    with (
+        pytest.raises(BadInput, match=r"rig\.state: it belongs to a different line"),
+        run(write_rig(tmp_path, row, line=line)),
+    ):
         pass
 
 
@@ -156,7 +169,9 @@ def test_no_lamp_changes_before_the_disk_has_it(tmp_path, monkeypatch):
     runtime, order, commit = Runtime(rig, state=tmp_path / "state"), [], Journal.commit
     runtime.start()
     runtime.bridge.mock("m").on_output = lambda *_: order.append("lamp")
-    monkeypatch.setattr(Journal, "commit", lambda *args: (time.sleep(0.05), commit(*args), order.append("disk")))
+    monkeypatch.setattr(
+        Journal, "commit", lambda *args: (time.sleep(0.05), commit(*args), order.append("disk"))
+    )
     runtime.do(runtime.model.parse(f"clear {A}"), "test")
     order.append("answer")
     runtime.stop()
@@ -209,7 +224,12 @@ def test_the_history_can_be_read_while_running_and_replays_to_the_same_state(tmp
 def test_the_register_opens_in_a_spreadsheet_with_danish_letters_and_no_formula(tmp_path):
     rig = write_rig(tmp_path)
     with run(rig) as line:
-        line.do("sign-on a =SUM(A1) Ærø", f"report-out {A} -1", f"report-in {C} -1", f'obstruction {A} Får; "@x", ø')
+        line.do(
+            "sign-on a =SUM(A1) Ærø",
+            f"report-out {A} -1",
+            f"report-in {C} -1",
+            f'obstruction {A} Får; "@x", ø',
+        )
     data = linieblok("register", rig, "--csv", "--post", "a", text=False).stdout
     assert data.startswith(b"\xef\xbb\xbf")
     train, obstruction = csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline=""))

@@ -8,7 +8,9 @@ from emulator import BadInput, ExpectationFailed, Line, Refused
 from emulator.scenario.verbs import VERBS
 from hil_tests.support import EXAMPLES, A, B
 
-STEPS = "# Æblerød\nCLEAR Ærø.Down.Exit\nrestore ærø.down.exit  # Søndag\npress ærø.down.exit\ncrank ÆRØ 2,5\n"
+STEPS = (
+    "# Æblerød\nCLEAR Ærø.Down.Exit\nrestore ærø.down.exit  # Søndag\npress ærø.down.exit\ncrank ÆRØ 2,5\n"
+)
 
 
 def play(tmp_path, data, line=None):
@@ -22,7 +24,10 @@ def play(tmp_path, data, line=None):
 @pytest.mark.parametrize(
     "data",
     [
-        *(STEPS.encode(each) for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")),
+        *(
+            STEPS.encode(each)
+            for each in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+        ),
         codecs.BOM_UTF16_BE + STEPS.encode("utf-16-be"),
         *(STEPS.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n")),
         *(STEPS.replace(" ", space).encode() for space in ("\t", "\u00a0", "   ")),
@@ -31,7 +36,9 @@ def play(tmp_path, data, line=None):
 )
 def test_a_scenario_is_read_as_people_save_it(tmp_path, data):
     line = play(tmp_path, data, Line({"Ærø": "station", "c": "station"}))
-    line.do("crank ærø 7.499", "expect ærø.down.exit.eye split", "crank ærø .001", "expect ÆRØ.down.exit.EYE Red")
+    line.do(
+        "crank ærø 7.499", "expect ærø.down.exit.eye split", "crank ærø .001", "expect ÆRØ.down.exit.EYE Red"
+    )
 
 
 def test_ids_may_be_of_any_script_and_typed_either_way():
@@ -49,7 +56,10 @@ def test_ids_may_be_of_any_script_and_typed_either_way():
         ("crank a", "too few words; write 'crank POST TURNS'"),
         ("crank a 1 2", "too many words"),
         ("crank a 1001", "limit of 1,000"),
-        *((f"crank a {bad}", "is not a number") for bad in ("-1", "nan", "inf", "1e3", "ten", "1.2.3", "9" * 5000)),
+        *(
+            (f"crank a {bad}", "is not a number")
+            for bad in ("-1", "nan", "inf", "1e3", "ten", "1.2.3", "9" * 5000)
+        ),
         ("wait -1", "is not a number"),
         ("expect a.down.exit.eye green", "unknown value 'green'"),
         ("expect a.down.exit.eye", "white, red, split"),
@@ -111,7 +121,9 @@ def test_strict_play_tells_the_two_examples_apart():
         Line().play(EXAMPLES / "broken-off.scenario", strict=True)
 
 
-WORDS = st.sampled_from([A, B, f"{B}.field", "a", "b", "a.bell.b", "train", "101", "2,5", "normal", "ask", "rear"])
+WORDS = st.sampled_from(
+    [A, B, f"{B}.field", "a", "b", "a.bell.b", "train", "101", "2,5", "normal", "ask", "rear"]
+)
 
 
 @given(st.lists(st.tuples(st.sampled_from(sorted(VERBS)), st.lists(WORDS | st.text(max_size=4), max_size=3))))

@@ -24,20 +24,44 @@ def inverted(at):
 @pytest.mark.parametrize(
     ("section", "risky", "sound", "text"),
     [
-        ("outputs", {CLEAR: inverted("io:1")}, {CLEAR: "io:1"}, "inverted relay, so a power cut would show 'clear'"),
-        ("outputs", {f"{A}.lever_bolt.held": "io:1"}, {f"{A}.lever_bolt.free": "io:1"}, "would free this bolt"),
+        (
+            "outputs",
+            {CLEAR: inverted("io:1")},
+            {CLEAR: "io:1"},
+            "inverted relay, so a power cut would show 'clear'",
+        ),
+        (
+            "outputs",
+            {f"{A}.lever_bolt.held": "io:1"},
+            {f"{A}.lever_bolt.free": "io:1"},
+            "would free this bolt",
+        ),
         ("outputs", {CLEAR: "pi:8"}, {CLEAR: "pi:9"}, "pulled up at boot"),
         ("outputs", {CLEAR: inverted("pi:9")}, {CLEAR: inverted("pi:8")}, "pulled down at boot"),
-        ("outputs", {f"{A}.aspect.stop": "io:1"}, {f"{A}.aspect.stop": "io:1", CLEAR: "io:2"}, "look like clear"),
+        (
+            "outputs",
+            {f"{A}.aspect.stop": "io:1"},
+            {f"{A}.aspect.stop": "io:1", CLEAR: "io:2"},
+            "look like clear",
+        ),
         ("inputs", {f"{A}.treadle": "io:1"}, {f"{A}.treadle": "uno:D2"}, "too slow"),
         ("inputs", {"a.crank": "io:1"}, {"a.crank": {"at": "io:1", "turns_per_second": 3}}, "too slow"),
         ("inputs", {"a.crank": {"at": "pi:9", "pulses_per_turn": 24}}, {"a.crank": "pi:9"}, "swallow pulses"),
-        ("inputs", {"a.crank": "pi:9", "b.crank": "pi:9"}, {"a.crank": "pi:9", "b.crank": "pi:8"}, "also works"),
+        (
+            "inputs",
+            {"a.crank": "pi:9", "b.crank": "pi:9"},
+            {"a.crank": "pi:9", "b.crank": "pi:8"},
+            "also works",
+        ),
     ],
 )
 def test_risky_wiring_is_warned_of_and_its_sound_twin_is_not(section, risky, sound, text):
     def warnings(wires):
-        return [each.text for each in remarks(make_rig(board=BOARDS, **{section: wires})) if each.level == "warning"]
+        return [
+            each.text
+            for each in remarks(make_rig(board=BOARDS, **{section: wires}))
+            if each.level == "warning"
+        ]
 
     assert [text in each for each in warnings(risky)] == [True]
     assert warnings(sound) == []
@@ -58,7 +82,9 @@ def drawn(rig, folder):
     assert linieblok("draw", rig, "--out", folder).returncode == 0
     with (folder / "terminals.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    texts = {path.stem: [each.text for each in ElementTree.parse(path).iter()] for path in folder.glob("*.svg")}
+    texts = {
+        path.stem: [each.text for each in ElementTree.parse(path).iter()] for path in folder.glob("*.svg")
+    }
     return rows, texts
 
 

@@ -31,7 +31,10 @@ def load(tmp_path, data):
         *(BENCH.replace("\n", end) for end in ("\r\n", "\r")),
         *(BENCH.replace(" = ", f"{space}={space}") for space in ("\t", "\u00a0")),
         BENCH.replace('\n"', "\n").replace('" = ', " = "),
-        BENCH.replace('"a.down', '"A.Down').replace("station", "Station").replace('"io:', '"IO: ').replace("gpio", "GPIO"),
+        BENCH.replace('"a.down', '"A.Down')
+        .replace("station", "Station")
+        .replace('"io:', '"IO: ')
+        .replace("gpio", "GPIO"),
     ],
     ids=range(11),
 )
@@ -45,8 +48,16 @@ def test_a_rig_is_read_as_people_save_it(tmp_path, data):
 def test_wires_have_their_settings_and_defaults(tmp_path):
     crank = {"at": "pi:23", "pulses_per_turn": 4, "debounce_ms": 1}
     lamps = ["io:1", {"at": "pi:22", "invert": True}]
-    rig = load(tmp_path, rig_text(board=BOARDS, inputs={"a.crank": crank, f"{A}.key": "io:1"}, outputs={f"{A}.eye.red": lamps}))
-    assert [(wire.at, wire.debounce_ms, wire.pulses_per_turn) for wire in rig.inputs] == [("pi:23", 1, 4), ("io:1", 10, 1)]
+    rig = load(
+        tmp_path,
+        rig_text(
+            board=BOARDS, inputs={"a.crank": crank, f"{A}.key": "io:1"}, outputs={f"{A}.eye.red": lamps}
+        ),
+    )
+    assert [(wire.at, wire.debounce_ms, wire.pulses_per_turn) for wire in rig.inputs] == [
+        ("pi:23", 1, 4),
+        ("io:1", 10, 1),
+    ]
     assert [(wire.at, wire.invert) for wire in rig.outputs] == [("io:1", False), ("pi:22", True)]
 
 
@@ -76,20 +87,40 @@ def test_a_post_may_be_called_at(tmp_path):
         ("a c", {"instrument": {A: {"key_lock": "yes"}}}, "'yes' will not do"),
         ("a c", {"board": {"x": {"driver": "modbuss"}}}, "did you mean 'modbus'"),
         ("a c", {"board": {"x": {"driver": "modbus"}}}, "board.x.port: this key is required"),
-        ("a c", {"board": BOARDS | {"again": BOARDS["io"]}}, "board.again: it is on /dev/ttyUSB0 with board io"),
+        (
+            "a c",
+            {"board": BOARDS | {"again": BOARDS["io"]}},
+            "board.again: it is on /dev/ttyUSB0 with board io",
+        ),
         ("a c", {"inputs": {f"{A}.levr": "io:1"}}, "did you mean 'a.down.exit.lever'"),
         ("a c", {"inputs": {f"{A}.lever": "oi:1"}}, "unknown board 'oi'; did you mean 'io'"),
         ("a c", {"inputs": {f"{A}.lever": "io"}}, "BOARD:CHANNEL"),
         ("a c", {"inputs": {f"{A}.lever": 3}}, "not 3"),
         ("a c", {"inputs": {f"{A}.lever": "io:9"}}, "'io:9' will not do"),
         ("a c", {"inputs": {f"{A}.lever": "lamps:1"}}, "'lamps:1' will not do"),
-        ("a c", {"inputs": {f"{A}.lever": {"at": "io:1", "pulses_per_turn": 2}}}, "unknown key 'pulses_per_turn'"),
+        (
+            "a c",
+            {"inputs": {f"{A}.lever": {"at": "io:1", "pulses_per_turn": 2}}},
+            "unknown key 'pulses_per_turn'",
+        ),
         ("a c", {"inputs": {f"{A}.lever_moved": "io:1"}}, "wire a.down.exit.lever too"),
         ("a c", {"inputs": {f"{A}.key": "io:1", "A.down.exit.key": "io:2"}}, "given twice"),
-        ("a c", {"inputs": {"a.crank": {"at": "io:1", "pulses_per_turn": 2, "turns_per_second": 2}}}, "not both"),
-        ("a c", {"outputs": {f"{A}.eye.red": "io:1", f"{A}.eye.white": "io:01"}}, "two outputs on one channel: io:1"),
+        (
+            "a c",
+            {"inputs": {"a.crank": {"at": "io:1", "pulses_per_turn": 2, "turns_per_second": 2}}},
+            "not both",
+        ),
+        (
+            "a c",
+            {"outputs": {f"{A}.eye.red": "io:1", f"{A}.eye.white": "io:01"}},
+            "two outputs on one channel: io:1",
+        ),
         ("a c", {"outputs": {f"{A}.eye.red": ["io:1", "io:1"]}}, "two outputs on one channel"),
-        ("a c", {"outputs": {f"{A}.eye.red": "pi:17"}, "inputs": {f"{A}.key": "pi:17"}}, "pi:17 is used both ways"),
+        (
+            "a c",
+            {"outputs": {f"{A}.eye.red": "pi:17"}, "inputs": {f"{A}.key": "pi:17"}},
+            "pi:17 is used both ways",
+        ),
         ("a c", {"outputs": {f"{A}.tableau.red": "io:1"}}, "unknown output"),
         ("a c", {"tester": {"drives": {f"{A}.key": "io:1"}}}, "the panel has no such wire"),
         ("a c", {"link": {"broker": "http://localhost"}}, "link.broker"),
@@ -111,11 +142,21 @@ def test_all_mistakes_are_reported_at_once_and_none_twice(tmp_path):
     with pytest.raises(BadInput) as raised:
         load(tmp_path, text.replace("intermediate", "intermedate"))
     places = [line.split(": ")[1] for line in str(raised.value).splitlines()]
-    assert places == ["line.nmae", "post 2.kind", "board.bad.driver", f"inputs.{A}.levr", f"inputs.{B}.key", f"outputs.{A}.eye.white"]
+    assert places == [
+        "line.nmae",
+        "post 2.kind",
+        "board.bad.driver",
+        f"inputs.{A}.levr",
+        f"inputs.{B}.key",
+        f"outputs.{A}.eye.white",
+    ]
 
 
 def test_a_password_in_the_rig_is_refused_without_being_shown(tmp_path):
-    for link in ({"broker": "mqtt://me:hunter2@localhost"}, {"broker": "mqtt://localhost", "password": "hunter2"}):
+    for link in (
+        {"broker": "mqtt://me:hunter2@localhost"},
+        {"broker": "mqtt://localhost", "password": "hunter2"},
+    ):
         with pytest.raises(BadInput, match="LINIEBLOK_MQTT_PASSWORD") as raised:
             load(tmp_path, rig_text(link=link))
         assert "hunter2" not in str(raised.value)
@@ -129,6 +170,7 @@ def test_a_password_in_the_rig_is_refused_without_being_shown(tmp_path):
         ("[line]\nname = \u201cx\u201d".encode(), "straight quotes"),
         (bytes(range(256)) * 4, "text"),
         (b"\xff\xfe\x00", "text"),
+        ("# Bøgeskov og Ærø\n#".encode() + b"\xf8", "line 2 has a byte that is not UTF-8"),
         (b"x = " + b"[" * 100_000, "nested"),
         (b"x = " + b"{x=" * 100_000, "nested"),
         (b"x." * 1_000_000 + b"x = 1", "nested"),
@@ -139,7 +181,10 @@ def test_a_password_in_the_rig_is_refused_without_being_shown(tmp_path):
         (b"format = 0x" + b"f" * 5000, "newer"),
         (b"#" * (4 * 2**20 + 1), "limit of 4 MiB"),
         (rig_text(long_row(1001)).encode(), "limit of 1,000"),
-        (rig_text(long_row(300), inputs={f"p{at}.x": "y" for at in range(50_000)}).encode(), "stopped after 100"),
+        (
+            rig_text(long_row(300), inputs={f"p{at}.x": "y" for at in range(50_000)}).encode(),
+            "stopped after 100",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -157,7 +202,9 @@ def test_the_longest_line_is_accepted(tmp_path):
 
 ANYTHING = st.recursive(
     st.booleans() | st.integers() | st.floats() | st.text(max_size=5) | st.dates(),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["at", "id", "a", "driver"]), inner),
+    lambda inner: (
+        st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["at", "id", "a", "driver"]), inner)
+    ),
     max_leaves=4,
 )
 
@@ -170,7 +217,9 @@ def test_any_value_anywhere_is_accepted_or_explained(data):
         holder, key = tables, data.draw(st.sampled_from(sorted(tables)))
         while isinstance(holder[key], dict | list) and holder[key] and data.draw(st.integers(0, 3)):
             holder = holder[key]
-            key = data.draw(st.sampled_from(sorted(holder) if isinstance(holder, dict) else range(len(holder))))
+            key = data.draw(
+                st.sampled_from(sorted(holder) if isinstance(holder, dict) else range(len(holder)))
+            )
         holder[key] = data.draw(ANYTHING)
     try:
         assert len(parse_rig(tables, RIGS["demo"], vocabulary).layout.posts) == 2

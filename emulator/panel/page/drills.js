@@ -12,7 +12,7 @@ export async function chooseDrill() {
   };
   dialog.replaceChildren(
     html("div", { class: "head" }, html("h2", {}, "Drills"), button("Close", () => dialog.close())),
-    html("p", {}, "Choose the post that you will work; the others are played. A drill runs on a practice line, and moves nothing on this one."),
+    html("p", {}, "Choose the post that you will work; the others are played. A drill runs on a practice line, and moves nothing on this one. Seals and working by hand are under Instructor."),
     html("ul", { class: "rows" }, drills.map(({ name, title, source, posts }) =>
       html("li", {},
         html("div", {}, html("b", {}, title), html("small", {}, source)),

@@ -27,8 +27,9 @@ const MESSAGES = [
   ["May we take possession?", "ask-possession @", STATIONS],
   ["Possession granted", "grant-possession @", STATIONS],
   ["Possession given up", "give-up-possession @", STATIONS],
+  ["Sign on for duty", "sign-on POST NAME", ALL],
 ];
-const BLANKS = { TRAIN: "Train", OTHER: "Other train", TEXT: "What it is" };
+const BLANKS = { TRAIN: "Train", OTHER: "Other train", TEXT: "What it is", NAME: "Signature" };
 const STAGES = { asked: "asked for", clear: "has line clear", out: "is out" };
 
 export function telephone(post, shows) {
@@ -72,7 +73,7 @@ function form(post) {
   listMessages();
   const onsubmit = (event) => {
     event.preventDefault();
-    const filled = new Map([["@", instrument().name], ...blanks.map(([blank, input]) => [blank, input.value.replaceAll("#", "no. ")])]);
+    const filled = new Map([["@", instrument().name], ["POST", post.id], ...blanks.map(([blank, input]) => [blank, input.value.replaceAll("#", "no. ")])]);
     take(message.value.split(" ").map((word) => filled.get(word) ?? word).join(" "));
   };
   return html("form", { onsubmit }, track, message, blanks.map(([, input]) => input), html("button", {}, "Say it"));

@@ -18,7 +18,10 @@ def closing():
 
 
 def start(closing, rig, posts, *options, **process):
-    started = {post: closing.enter_context(Run(rig, "--post", post, *options, wait=False, **process)) for post in posts}
+    started = {
+        post: closing.enter_context(Run(rig, "--post", post, *options, wait=False, **process))
+        for post in posts
+    }
     for node in started.values():
         node.await_ready()
     return started
@@ -29,7 +32,9 @@ def await_calm(nodes):
         node.await_shown(f"{post}.alarm", "off")
 
 
-def test_trains_go_both_ways_while_each_node_and_the_broker_die_in_the_middle_of_a_blocking(tmp_path, closing):
+def test_trains_go_both_ways_while_each_node_and_the_broker_die_in_the_middle_of_a_blocking(
+    tmp_path, closing
+):
     broker = closing.enter_context(Mosquitto())
     rig = write_rig(tmp_path, link={"broker": broker.url})
     nodes = start(closing, rig, "abc")
@@ -47,7 +52,9 @@ def test_trains_go_both_ways_while_each_node_and_the_broker_die_in_the_middle_of
             nodes |= start(closing, rig, victim)
         else:
             nodes[post].await_shown(f"{post}.alarm", "on")
-        nodes[post].do(f"press {at}", f"crank {post} 5.5", f"expect {at}.eye split", f"crank {post} 0.5", f"release {at}")
+        nodes[post].do(
+            f"press {at}", f"crank {post} 5.5", f"expect {at}.eye split", f"crank {post} 0.5", f"release {at}"
+        )
         if victim == "broker":
             assert nodes["b"]["b.up.signal.eye"] != "white"
             broker.start()
@@ -77,7 +84,10 @@ def test_automatic_signalmen_pass_trains_and_bells_between_computers(tmp_path, c
 def test_a_node_starts_without_its_broker_and_opens_only_its_own_boards(tmp_path, closing):
     broker = closing.enter_context(Mosquitto())
     broker.kill()
-    wires = {"board": {"far": {"driver": "lcus", "port": str(tmp_path / "none")}}, "outputs": {f"{C}.eye.red": "far:1"}}
+    wires = {
+        "board": {"far": {"driver": "lcus", "port": str(tmp_path / "none")}},
+        "outputs": {f"{C}.eye.red": "far:1"},
+    }
     rig = write_rig(tmp_path, link={"broker": broker.url}, **wires)
     nodes = start(closing, rig, "ab")
     nodes["a"].await_log("cannot be reached")
@@ -108,7 +118,10 @@ def test_a_password_and_tls_are_used_and_never_logged(tmp_path, closing):
 
 def test_lines_with_their_own_prefixes_share_a_broker_and_a_second_claim_is_reported(tmp_path, closing):
     broker = closing.enter_context(Mosquitto())
-    rigs = [write_rig(tmp_path, "a c", f"{name}.toml", link={"broker": broker.url, "prefix": f"club/{name}"}) for name in "xy"]
+    rigs = [
+        write_rig(tmp_path, "a c", f"{name}.toml", link={"broker": broker.url, "prefix": f"club/{name}"})
+        for name in "xy"
+    ]
     first, second = (start(closing, rig, "ac") for rig in rigs)
     await_calm(second)
     first["a"].do(*past(A))

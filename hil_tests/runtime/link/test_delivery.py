@@ -30,7 +30,9 @@ def test_current_is_applied_once_however_often_it_is_delivered(network):
     assert b.box.model.fields[ADVICE].state.position == 6_000_000
 
 
-@pytest.mark.parametrize("second_blocking", [[f"block {A}"], [f"press {A}", "crank a 3"], [f"press {A}", f"hand-block {A}"]])
+@pytest.mark.parametrize(
+    "second_blocking", [[f"block {A}"], [f"press {A}", "crank a 3"], [f"press {A}", f"hand-block {A}"]]
+)
 def test_a_release_that_was_held_up_does_not_free_the_next_trains_section(network, second_blocking):
     a, b, _ = network.nodes
     a.do(*past(A))

@@ -86,11 +86,15 @@ class Storm(Network):
             self.count["arrived"] += not at.ahead
         elif state.key_down:
             done = state.finished or chance.random() < 0.1
-            self.take(node, f"release {name}" if done else f"crank {node.post} {chance.choice([0.25, 3, 10])}")
+            self.take(
+                node, f"release {name}" if done else f"crank {node.post} {chance.choice([0.25, 3, 10])}"
+            )
         elif chance.random() < 0.03:
             self.take(node, f"ring {node.post} {at.fields[0].neighbour} train")
         else:
-            self.take(node, f"{'restore' if state.lever else chance.choice(['clear', 'press', 'press'])} {name}")
+            self.take(
+                node, f"{'restore' if state.lever else chance.choice(['clear', 'press', 'press'])} {name}"
+            )
 
     def deblock_by_hand(self, node, at):
         """As the rulebook allows it: on word that the other end has blocked, and the current has not come."""
@@ -147,7 +151,9 @@ def weather(seed, by_hand, steps, at_least=10):
     for _ in range(steps):
         storm.step()
     storm.heal()
-    assert min(storm.count[each] for each in ("crash", "broker", "replayed", "arrived")) >= at_least, storm.count
+    assert min(storm.count[each] for each in ("crash", "broker", "replayed", "arrived")) >= at_least, (
+        storm.count
+    )
     assert [node[f"{node.post}.alarm"] for node in storm.nodes] == ["off"] * 4
     return storm
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import pytest
 
-from emulator.bench.bench import Bench
+from emulator.api import Bench
 from emulator.bench.hardware import LIMIT_S
 from emulator.bench.operator import Operator
+from emulator.bench.trial import Trial
 from emulator.runtime.rigs import load_rig
 from emulator.scenario.model import ExpectationFailed
 from firmware_bridge.hookup import BoardError
@@ -17,7 +18,7 @@ from wiring.mistakes import BadInput
 from wiring.rig import Rig
 
 RIG = pytest.StashKey[Rig]()
-_BENCH = pytest.StashKey[Bench]()
+_TRIAL = pytest.StashKey[Trial]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -56,16 +57,16 @@ def pytest_report_header(config: pytest.Config) -> list[str]:
 def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     """A new line of the rig. Every output is turned off afterwards."""
     with _open_bench(request.node) as opened:
-        yield opened
+        yield Bench(opened)
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    opened = item.stash.get(_BENCH, None)
+    opened = item.stash.get(_TRIAL, None)
     # It goes with the traceback, since a JUnit report leaves other sections out.
-    if report.failed and opened and opened._trace and hasattr(report.longrepr, "addsection"):
-        report.longrepr.addsection("steps taken, the last one last", "\n".join(opened._trace))  # type: ignore[union-attr]
+    if report.failed and opened and opened.trace and hasattr(report.longrepr, "addsection"):
+        report.longrepr.addsection("steps taken, the last one last", "\n".join(opened.trace))  # type: ignore[union-attr]
     return report
 
 
@@ -85,7 +86,7 @@ class Scenario(pytest.Item):
         self.addfinalizer(lambda: opening.__exit__(None, None, None))
 
     def runtest(self) -> None:
-        self.stash[_BENCH].play(self.path)
+        Bench(self.stash[_TRIAL]).play(self.path)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, ExpectationFailed | BadInput | BoardError):
@@ -101,11 +102,11 @@ def _boards(config: pytest.Config) -> str:
 
 
 @contextmanager
-def _open_bench(item: pytest.Item) -> Iterator[Bench]:
+def _open_bench(item: pytest.Item) -> Iterator[Trial]:
     config = item.config
     item.user_properties += [("rig", config.getoption("rig") or "demo"), ("boards", _boards(config))]
     operator = Operator(lambda: _terminal(config)) if config.getoption("hardware") else None
-    opened = item.stash[_BENCH] = Bench(rig_of(config), operator, config.getoption("wire_limit"))
+    opened = item.stash[_TRIAL] = Trial(rig_of(config), operator, config.getoption("wire_limit"))
     try:
         opened.__enter__()
     except BoardError as error:

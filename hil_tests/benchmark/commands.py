@@ -1,0 +1,89 @@
+"""What the commands cost: to idle, to start, to play and to verify."""
+
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+from time import monotonic, sleep
+
+from hil_tests.benchmark.workshop import Figure, cpu_seconds, mebibytes
+from hil_tests.support import EXAMPLES, Run, linieblok
+from wiring.shipped import RIGS
+
+IDLE_S = 20
+LIBRARIES = (
+    "import click, gpiozero, pydantic.main, sqlite3, starlette.applications, uvicorn, websockets.server"
+)
+MOCK_PINS = {"GPIOZERO_PIN_FACTORY": "mock"}
+
+
+def timed(act):
+    start = monotonic()
+    act()
+    return monotonic() - start
+
+
+def python(code, *args):
+    subprocess.run([sys.executable, "-c", code, *args], check=True)
+
+
+def idle(workshop):
+    line = workshop.enter_context(Run(RIGS["pi-panel"], "--state", workshop.file(), env=MOCK_PINS))
+    bare = workshop.enter_context(
+        subprocess.Popen([sys.executable, "-c", f"{LIBRARIES}; input()"], stdin=subprocess.PIPE)
+    )
+    workshop.callback(bare.kill)
+    workshop.open_page(line)
+    sleep(2)
+    pids = line.process.pid, bare.pid
+    before = [cpu_seconds(pid) for pid in pids]
+    sleep(IDLE_S)
+    cpu = [100 * (cpu_seconds(pid) - start) / IDLE_S for pid, start in zip(pids, before, strict=True)]
+    memory = [mebibytes(pid) for pid in pids]
+    measured, floor = (
+        f"{share:.2f}% of a core, {size:.0f} MiB" for share, size in zip(cpu, memory, strict=True)
+    )
+    yield Figure(
+        "Idle on GPIO, with a page open", measured, floor, "0.5%, 80 MiB", cpu[0] < 0.5 and memory[0] < 80
+    )
+
+
+def start(workshop):
+    state, times, floors = workshop.file(), [], []
+    for _ in range(7):
+        began = monotonic()
+        with Run(RIGS["pi-panel"], "--state", state, env=MOCK_PINS):
+            times.append(monotonic() - began)
+        floors.append(timed(lambda: python(LIBRARIES)))
+    taken, floor = statistics.median(times), statistics.median(floors)
+    yield Figure("`run` to `ready`", f"{taken:.2f} s", f"{floor:.2f} s", "1 s", taken < 1)
+
+
+def play(workshop):
+    passage = [
+        line.partition("#")[0].strip() for line in (EXAMPLES / "one-train.scenario").read_text().splitlines()
+    ]
+    passage, rates = list(filter(None, passage)), []
+    for trains in (5000, 50_000):
+        path, steps = Path(workshop.file(".scenario")), trains * len(passage)
+        path.write_text("\n".join(passage * trains))
+        rates.append(
+            steps / timed(lambda path=path: linieblok("play", EXAMPLES / "line.toml", path, check=True))
+        )
+        floor = steps / timed(
+            lambda path=path: python("import sys\nfor line in open(sys.argv[1]): line.split()", path)
+        )
+        target, met = (
+            ("50,000 a second", rates[0] >= 50_000)
+            if trains == 5000
+            else ("linear", rates[1] >= 0.9 * rates[0])
+        )
+        yield Figure(
+            f"`play`, {steps:,} steps", f"{rates[-1]:,.0f} a second", f"{floor:,.0f} a second", target, met
+        )
+
+
+def verify(workshop):
+    rig = workshop.rig("a (b) (c) (d) e")
+    taken, floor = (timed(lambda name=name: linieblok(name, rig, check=True)) for name in ("verify", "check"))
+    yield Figure("`verify`, three intermediate posts", f"{taken:.1f} s", f"{floor:.1f} s", "30 s", taken < 30)
