@@ -18,6 +18,7 @@ class Settings(BaseModel):
     driver: str
 
     has_watchdog: ClassVar[bool] = False  # its outputs drop when the computer dies
+    contacts_go_to: ClassVar[str] = "ground"  # or to the supply, where an input is on when high
 
     @abstractmethod
     def channel(self, text: str, *, output: bool) -> str:

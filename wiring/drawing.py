@@ -13,13 +13,9 @@ text { font: 14px "DejaVu Sans Mono", Menlo, Consolas, monospace; fill: #1d2329 
 .pin { fill: #fff } .board { fill: #1f5c45; stroke: #123a2b; stroke-width: 2 }
 path, circle { fill: none; stroke: #1d2329; stroke-width: 1.6 } .screw { fill: #e4c261 } .open { fill: #fff }
 """
-_GROUND = "v10m-9 0h18m-15 4h12m-9 4h6"
-_PIN_ADVICE = (
-    "Contacts close to ground. A pin feeds an LED through a resistor; a coil needs a driver and a diode."
-)
-_RELAY_ADVICE = (
-    "Contacts close to the input common. Loads go on the normally open contact; a coil needs a diode."
-)
+_ENDS = {"ground": "v10m-9 0h18m-15 4h12m-9 4h6", "supply": "v-10m-7 0h14m-7 -4v-10m-5 5h10"}
+_PIN_ADVICE = "A pin feeds an LED through a resistor; a coil needs a driver and a diode."
+_RELAY_ADVICE = "Ground is the inputs' common, or the loads' minus. Loads go on the normally open contact; a coil needs a diode."
 
 
 def diagram(name: str, board: Settings, terminals: list[Terminal]) -> str:
@@ -47,22 +43,27 @@ def diagram(name: str, board: Settings, terminals: list[Terminal]) -> str:
 
 
 def _width(terminals: list[Terminal]) -> float:
-    return max((len(text) for each in terminals for text in (each.name, each.notes)), default=0) * _LETTER
+    return max((len(text) for each in terminals for text in (each.name, _note(each))), default=0) * _LETTER
 
 
 def _row(terminal: Terminal, edge: float, y: int, side: int) -> Iterator[str]:
     outwards, inwards = ("start", "end") if side > 0 else ("end", "start")
     x, middle = round(edge), round(edge + side * 56)
-    if terminal.notes.startswith("tester"):
+    if terminal.other_end not in _ENDS:
         yield f'<path d="M{x} {y}h{side * 100}m{-side * 8} -5l{side * 8} 5l{-side * 8} 5"/>'
     else:
-        yield f'<path d="M{x} {y}H{middle - side * 12}M{middle + side * 12} {y}h{side * 26}{_GROUND}"/>'
+        end = _ENDS[terminal.other_end]
+        yield f'<path d="M{x} {y}H{middle - side * 12}M{middle + side * 12} {y}h{side * 26}{end}"/>'
         yield _load(terminal.name, middle, y) if side > 0 else f'<path d="M{middle - 12} {y}l22 -12"/>'
     yield f'<circle class="screw" cx="{x}" cy="{y}" r="6"/>'
     yield _text(x - side * 14, y + 5, terminal.terminal, "pin", inwards)
     yield _text(x + side * (_WIRE - 6), y + 5, terminal.name, "", outwards)
-    if terminal.notes:
-        yield _text(x + side * (_WIRE - 6), y + 21, terminal.notes, "note", outwards)
+    if note := _note(terminal):
+        yield _text(x + side * (_WIRE - 6), y + 21, note, "note", outwards)
+
+
+def _note(terminal: Terminal) -> str:
+    return terminal.notes if terminal.other_end in _ENDS else f"{terminal.notes}, to {terminal.other_end}"
 
 
 def _load(name: str, x: int, y: int) -> str:

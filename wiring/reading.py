@@ -25,6 +25,7 @@ from wiring.schema import (
 from wiring.text import fold, is_id, read_text
 
 MOST_MIB = 4
+_CHOICES = ("driver", "dialect", "parity", "model", "module", "status")  # a port or a path keeps its case
 _SECTIONS = ("format", "line", "post", "instrument", "board", "inputs", "outputs", "tester", "link")
 
 
@@ -175,9 +176,7 @@ class _Reader:
         if not isinstance(table, dict) or not isinstance(table.get("driver"), str):
             self.mistakes.add(where, f"a [{where}] table needs a driver, one of {', '.join(DRIVERS)}")
             return None
-        table = table | {
-            key: fold(table[key]) for key in ("driver", "dialect") if isinstance(table.get(key), str)
-        }
+        table = table | {key: fold(table[key]) for key in _CHOICES if isinstance(table.get(key), str)}
         if table["driver"] not in DRIVERS:
             self.mistakes.add(f"{where}.driver", unknown("driver", table["driver"], DRIVERS))
             return None

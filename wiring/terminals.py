@@ -1,8 +1,10 @@
 """The terminal list: where each wire of a rig goes."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from firmware_bridge.settings import Settings
 from wiring.rig import Rig, Wire
 
 
@@ -13,32 +15,47 @@ class Terminal(NamedTuple):
     channel: str
     terminal: str
     name: str
+    other_end: str  # ground, supply, or the channel that a tester's wire joins
     notes: str
 
 
 def terminals(rig: Rig) -> list[Terminal]:
-    panel_ends = {wire.name: wire for wire in rig.inputs + rig.outputs[::-1]}
+    panel_ends = {wire.name: wire.at for wire in rig.inputs + rig.outputs[::-1]}
     found = []
     for section, wire, output in rig.sections():
-        board = rig.boards[wire.board]
-        notes = [f"tester, to {panel_ends[wire.name].at}"] if section.startswith("tester.") else []
-        label = board.terminal(wire.channel, output=output)
-        direction = "output" if output else "input"
+        board, of_tester = rig.boards[wire.board], section.startswith("tester.")
         found.append(
-            Terminal(wire.board, board.driver, direction, wire.channel, label, wire.name, _notes(notes, wire))
+            Terminal(
+                wire.board,
+                board.driver,
+                "output" if output else "input",
+                wire.channel,
+                board.terminal(wire.channel, output=output),
+                wire.name,
+                panel_ends[wire.name] if of_tester else _other_end(board, wire, output),
+                ", ".join(_notes(wire, of_tester)),
+            )
         )
     order = {name: at for at, name in enumerate(rig.boards)}
     return sorted(found, key=lambda each: (order[each.board], each.direction, _by_number(each.channel)))
 
 
-def _notes(notes: list[str], wire: Wire) -> str:
+def _other_end(board: Settings, wire: Wire, output: bool) -> str:
+    """An active-low pin sinks current, so its load hangs from the supply."""
+    if not output:
+        return board.contacts_go_to
+    return "supply" if wire.invert and not board.has_relays() else "ground"
+
+
+def _notes(wire: Wire, of_tester: bool) -> Iterator[str]:
+    if of_tester:
+        yield "tester"
     if wire.invert:
-        notes.append("inverted")
-    if wire.is_pulse_crank and not notes:
-        notes.append(f"{wire.pulses_per_turn} a turn")
+        yield "inverted"
+    if wire.is_pulse_crank and not of_tester:
+        yield f"{wire.pulses_per_turn} a turn"
     if wire.turns_per_second:
-        notes.append(f"{wire.turns_per_second:g} turns a second")
-    return ", ".join(notes)
+        yield f"{wire.turns_per_second:g} turns a second"
 
 
 def _by_number(channel: str) -> str:

@@ -12,7 +12,8 @@ from emulator.apparatus.post import Post
 from emulator.rulebook.book import POSSESSION
 from emulator.rulebook.railway import Railway
 from emulator.rulebook.telephone import why_full_announcement, why_not_free
-from emulator.rulebook.watches import BellWatch, InstrumentWatch
+from emulator.rulebook.watches.bell import BellWatch
+from emulator.rulebook.watches.instrument import InstrumentWatch
 
 
 class Advice(NamedTuple):

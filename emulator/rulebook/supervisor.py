@@ -9,7 +9,9 @@ from emulator.rulebook.book import POSSESSION, Book
 from emulator.rulebook.breaches import Breach
 from emulator.rulebook.telephone import why_full_announcement
 from emulator.rulebook.trains import Train
-from emulator.rulebook.watches import BellWatch, InstrumentWatch, PostWatch
+from emulator.rulebook.watches.bell import BellWatch
+from emulator.rulebook.watches.instrument import InstrumentWatch
+from emulator.rulebook.watches.post import PostWatch
 
 
 class Supervisor:

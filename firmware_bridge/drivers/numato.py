@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
@@ -26,6 +26,8 @@ class NumatoSettings(Settings):
     readall: bool = Field(False, description="Read the inputs in one command, which small modules lack")
     timeout_ms: TimeoutMs = 200
     poll_ms: PollMs = 10
+
+    contacts_go_to: ClassVar[str] = "supply"
 
     def channel(self, text: str, *, output: bool) -> str:
         relay = output and self.has_relays()

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from emulator.runtime.rigs import load_rig
-from hil_tests.support import EXAMPLES, A, linieblok, write_rig
+from hil_tests.support import EXAMPLES, ROOT, A, linieblok, write_rig
 from hil_tests.virtual import make_rig
 from wiring.electrical import remarks
 from wiring.shipped import RIGS
@@ -100,3 +100,23 @@ def test_names_stay_text_in_the_drawing_and_the_spreadsheet(tmp_path):
     rows, texts = drawn(write_rig(tmp_path, "-ø c", board={"m": {"driver": "mock"}}, inputs=wires), tmp_path)
     assert ("'=1+1", "'-ø.down.exit.lever") in [(row["channel"], row["name"]) for row in rows]
     assert "</TEXT><SCRIPT>&" in texts["m"]
+
+
+def test_an_active_low_load_and_an_active_high_contact_go_to_the_supply(tmp_path):
+    boards = BOARDS | {"usb": {"driver": "numato", "port": "/dev/ttyACM1"}}
+    wires = {
+        "inputs": {f"{A}.key": "usb:0", f"{A}.lever": "pi:17"},
+        "outputs": {CLEAR: [inverted("pi:4"), "pi:9"]},
+    }
+    rows, _ = drawn(write_rig(tmp_path, board=boards, **wires), tmp_path)
+    assert {row["channel"]: row["other_end"] for row in rows} == {
+        "0": "supply",
+        "17": "ground",
+        "4": "supply",
+        "9": "ground",
+    }
+
+
+def test_the_manuals_drawing_is_the_shipped_rigs(tmp_path):
+    drawn(RIGS["pi-panel"], tmp_path)
+    assert (tmp_path / "pi.svg").read_bytes() == (ROOT / "docs" / "pi-panel.svg").read_bytes()

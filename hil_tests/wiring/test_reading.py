@@ -225,3 +225,15 @@ def test_any_value_anywhere_is_accepted_or_explained(data):
         assert len(parse_rig(tables, RIGS["demo"], vocabulary).layout.posts) == 2
     except BadInput as error:
         assert all(line.startswith(f"{RIGS['demo']}: ") for line in str(error).split("\n"))
+
+
+def test_a_boards_choices_ignore_letter_case_and_its_port_does_not(tmp_path):
+    boards = {
+        "a": {"driver": "Modbus", "port": "/dev/ttyUSB0", "dialect": "R421", "parity": "Even"},
+        "b": {"driver": "arduino", "port": "COM3", "model": "Uno"},
+        "c": {"driver": "numato", "port": "COM4", "module": "GPIO"},
+        "d": {"driver": "lcus", "port": "COM5", "status": "Text"},
+        "e": {"driver": "VISA", "resource": "ASRL1::INSTR", "profile": "34970A"},
+    }
+    read = load(tmp_path, rig_text(board=boards)).boards
+    assert (read["a"].dialect, read["a"].port, read["c"].module) == ("r421", "/dev/ttyUSB0", "gpio")

@@ -1,118 +1,14 @@
-"""What the supervisor remembers of each instrument, bell and post, and what it finds there."""
+"""An instrument under watch: the train that has passed, and how it is blocked behind."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-from emulator.apparatus.bell import SILENCE_MS, Bell, name_call
 from emulator.apparatus.instrument import Instrument
 from emulator.apparatus.part import Part
 from emulator.apparatus.post import Post
 from emulator.rulebook.book import Book
-from emulator.rulebook.breaches import ANSWER_MS, DANGER_MS, DEBLOCKING_MS, FLAP_MS, KEY_MS
+from emulator.rulebook.breaches import DEBLOCKING_MS, KEY_MS
 from emulator.rulebook.trains import Train
-
-Report = Callable[[Part[Any], str], None]
-
-
-@dataclass
-class PostWatchState:
-    danger: bool = False
-    orders: list[str] = field(default_factory=list)  # seals that may be cut, once each
-
-
-class PostWatch(Part[PostWatchState]):
-    def __init__(self, post: Post, report: Report) -> None:
-        super().__init__(post.site, post.post, f"{post.name}.watch", PostWatchState())
-        self._post, self._report = post, report
-
-    def set_danger(self, danger: bool) -> None:
-        if danger != self.state.danger:
-            self.state.danger = danger
-            self.touch()
-            self.site.clock.after(DANGER_MS, self._check_signals)
-
-    def _check_signals(self) -> None:
-        for instrument in self._post.instruments:
-            if self.state.danger and instrument.state.clear:
-                self._report(instrument, "danger-ignored")
-
-
-@dataclass
-class BellWatchState:
-    answer_owed: bool = False
-    # The call that is going out.
-    rings: int = 0
-    this_ring: int = 0
-    longest: int = 0
-
-
-class BellWatch(Part[BellWatchState]):
-    def __init__(self, bell: Bell, at: PostWatch, report: Report) -> None:
-        super().__init__(bell.site, bell.post, f"{bell.name}.watch", BellWatchState())
-        self.bell, self._at, self._report = bell, at, report
-        self.announces: list[InstrumentWatch] = []
-        bell.on_heard = self._heard
-
-    def cranked(self, amount: int) -> None:
-        state = self.state
-        state.rings += not state.this_ring
-        state.this_ring += amount
-        state.longest = max(state.longest, state.this_ring)
-        self.touch()
-        self.site.clock.after(SILENCE_MS, self._end_call)
-
-    def released(self) -> None:
-        if self.state.this_ring:
-            self._credit()
-            self.state.this_ring = 0
-            self.touch()
-
-    def flap_dropped(self) -> None:
-        self.site.clock.after(FLAP_MS, self._check_flap)
-
-    def restart(self) -> None:
-        if self.state.rings:
-            self.site.clock.cancel(self._end_call)
-            self._end_call()
-        if self.state.answer_owed:
-            self.site.clock.after(ANSWER_MS, self._check_answer)
-        if self.bell.state.flap_down:
-            self.flap_dropped()
-
-    def _credit(self) -> None:
-        call = name_call(self.state.rings, self.state.longest)
-        if call == "understood":
-            self.state.answer_owed = False
-        elif call == "train":
-            for watch in self.announces:
-                watch.state.rung = True
-                watch.touch()
-
-    def _end_call(self) -> None:
-        if self.state.this_ring:
-            self._credit()
-        self.state.rings = self.state.this_ring = self.state.longest = 0
-        self.touch()
-
-    def _heard(self, call: str) -> None:
-        self.flap_dropped()
-        if call in ("query", "danger"):
-            self.state.answer_owed = True
-            self.touch()
-            if not self.site.clock.is_set(self._check_answer):
-                self.site.clock.after(ANSWER_MS, self._check_answer)
-        if call == "danger":
-            self._at.set_danger(True)
-
-    def _check_answer(self) -> None:
-        if self.state.answer_owed:
-            self._report(self.bell, "unanswered")
-
-    def _check_flap(self) -> None:
-        # A call that is coming in dropped it anew, and sets its own time.
-        if self.bell.state.flap_down and not self.bell.state.rings:
-            self._report(self.bell, "flap-down")
+from emulator.rulebook.watches.post import PostWatch, Report
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""What the supervisor remembers of each post, bell and instrument, and what it finds there."""

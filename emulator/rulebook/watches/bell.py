@@ -1,0 +1,86 @@
+"""A bell under watch: the calls that go out, the answers owed, and the flap."""
+
+from dataclasses import dataclass
+
+from emulator.apparatus.bell import SILENCE_MS, Bell, name_call
+from emulator.apparatus.part import Part
+from emulator.rulebook.breaches import ANSWER_MS, FLAP_MS
+from emulator.rulebook.watches.instrument import InstrumentWatch
+from emulator.rulebook.watches.post import PostWatch, Report
+
+
+@dataclass
+class BellWatchState:
+    answer_owed: bool = False
+    # The call that is going out.
+    rings: int = 0
+    this_ring: int = 0
+    longest: int = 0
+
+
+class BellWatch(Part[BellWatchState]):
+    def __init__(self, bell: Bell, at: PostWatch, report: Report) -> None:
+        super().__init__(bell.site, bell.post, f"{bell.name}.watch", BellWatchState())
+        self.bell, self._at, self._report = bell, at, report
+        self.announces: list[InstrumentWatch] = []
+        bell.on_heard = self._heard
+
+    def cranked(self, amount: int) -> None:
+        state = self.state
+        state.rings += not state.this_ring
+        state.this_ring += amount
+        state.longest = max(state.longest, state.this_ring)
+        self.touch()
+        self.site.clock.after(SILENCE_MS, self._end_call)
+
+    def released(self) -> None:
+        if self.state.this_ring:
+            self._credit()
+            self.state.this_ring = 0
+            self.touch()
+
+    def flap_dropped(self) -> None:
+        self.site.clock.after(FLAP_MS, self._check_flap)
+
+    def restart(self) -> None:
+        if self.state.rings:
+            self.site.clock.cancel(self._end_call)
+            self._end_call()
+        if self.state.answer_owed:
+            self.site.clock.after(ANSWER_MS, self._check_answer)
+        if self.bell.state.flap_down:
+            self.flap_dropped()
+
+    def _credit(self) -> None:
+        call = name_call(self.state.rings, self.state.longest)
+        if call == "understood":
+            self.state.answer_owed = False
+        elif call == "train":
+            for watch in self.announces:
+                watch.state.rung = True
+                watch.touch()
+
+    def _end_call(self) -> None:
+        if self.state.this_ring:
+            self._credit()
+        self.state.rings = self.state.this_ring = self.state.longest = 0
+        self.touch()
+
+    def _heard(self, call: str) -> None:
+        self.flap_dropped()
+        if call in ("query", "danger"):
+            self.state.answer_owed = True
+            self.touch()
+            if not self.site.clock.is_set(self._check_answer):
+                self.site.clock.after(ANSWER_MS, self._check_answer)
+        if call == "danger":
+            self._at.set_danger(True)
+
+    def _check_answer(self) -> None:
+        if self.state.answer_owed:
+            self._report(self.bell, "unanswered")
+
+    def _check_flap(self) -> None:
+        # A call that is coming in dropped it anew, and sets its own time.
+        if self.bell.state.flap_down and not self.bell.state.rings:
+            self._report(self.bell, "flap-down")
