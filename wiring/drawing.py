@@ -15,7 +15,7 @@ path, circle { fill: none; stroke: #1d2329; stroke-width: 1.6 } .screw { fill: #
 """
 _ENDS = {"ground": "v10m-9 0h18m-15 4h12m-9 4h6", "supply": "v-10m-7 0h14m-7 -4v-10m-5 5h10"}
 _PIN_ADVICE = "A pin feeds an LED through a resistor; a coil needs a driver and a diode."
-_RELAY_ADVICE = "Ground is the inputs' common, or the loads' minus. Loads go on the normally open contact; a coil needs a diode."
+_RELAY_ADVICE = "Ground is the common. Loads go on the normally open contact; a coil needs a diode."
 
 
 def diagram(name: str, board: Settings, terminals: list[Terminal]) -> str:

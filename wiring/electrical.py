@@ -18,8 +18,9 @@ class Remark(NamedTuple):
 
 
 def mistakes(rig: Rig) -> Iterator[tuple[str, str]]:
-    yield from _shared_channels(rig)
-    yield from _shared_ports(rig)
+    computers = _computers(rig)
+    yield from _shared_channels(rig, computers)
+    yield from _shared_ports(rig, computers)
     wired = {wire.name for wire in rig.inputs + rig.outputs}
     for wire in rig.inputs:
         if wire.name.endswith(".lever_moved") and (lever := wire.name.removesuffix("_moved")) not in wired:
@@ -30,16 +31,24 @@ def mistakes(rig: Rig) -> Iterator[tuple[str, str]]:
                 yield f"tester.{section}.{wire.name}", "the panel has no such wire for the tester to join"
 
 
-def _computer(rig: Rig, board: str) -> str:
-    """With a link, two boards may be on two computers, whatever their ports are called."""
-    return board if rig.link else ""
+def _computers(rig: Rig) -> dict[str, str]:
+    """The computer that each board is on. With a link, only boards that share a post must share one."""
+    if not rig.link:
+        return dict.fromkeys(rig.boards, "")
+    computers = {name: name for name in rig.boards}
+    first_board: dict[str, str] = {}
+    for wire in rig.inputs + rig.outputs:
+        one, other = computers[first_board.setdefault(wire.post, wire.board)], computers[wire.board]
+        if one != other:
+            computers = {name: one if at == other else at for name, at in computers.items()}
+    return computers
 
 
-def _shared_channels(rig: Rig) -> Iterator[tuple[str, str]]:
+def _shared_channels(rig: Rig, computers: dict[str, str]) -> Iterator[tuple[str, str]]:
     taken: dict[tuple[object, ...], tuple[str, Wire, bool]] = {}
     for section, wire, output in rig.sections():
         board = rig.boards[wire.board]
-        device = ("gpio", _computer(rig, wire.board)) if board.driver == "gpio" else wire.board
+        device = ("gpio", computers[wire.board]) if board.driver == "gpio" else wire.board
         key = (device, wire.channel, None if board.shares_pins() else output)
         first_section, first, first_output = taken.setdefault(key, (section, wire, output))
         where, other = f"{section}.{wire.name}", f"{first_section}.{first.name}"
@@ -53,11 +62,11 @@ def _shared_channels(rig: Rig) -> Iterator[tuple[str, str]]:
             yield where, f"{wire.at} is also read by {other}, with another board, invert or debounce_ms"
 
 
-def _shared_ports(rig: Rig) -> Iterator[tuple[str, str]]:
+def _shared_ports(rig: Rig, computers: dict[str, str]) -> Iterator[tuple[str, str]]:
     on_port: dict[tuple[str, str], list[str]] = {}
     for name, board in rig.boards.items():
         if port := board.connection():
-            others = on_port.setdefault((port, _computer(rig, name)), [])
+            others = on_port.setdefault((port, computers[name]), [])
             for other in others:
                 if why := board.clash(rig.boards[other]):
                     yield f"board.{name}", f"it is on {port} with board {other}: {why}"
@@ -96,7 +105,8 @@ def _dark_signals(rig: Rig) -> Iterator[Remark]:
 
 
 def _slow_inputs(rig: Rig) -> Iterator[Remark]:
-    sharing = Counter(board.connection() for board in rig.boards.values())
+    computers = _computers(rig)
+    sharing = Counter((computers[name], board.connection()) for name, board in rig.boards.items())
     for wire in rig.inputs:
         if wire.is_pulse_crank:
             pulse_ms, what = 500 / BRISK_TURNS_A_SECOND / wire.pulses_per_turn, "a brisk crank"
@@ -105,7 +115,7 @@ def _slow_inputs(rig: Rig) -> Iterator[Remark]:
         else:
             continue
         board, where = rig.boards[wire.board], f"inputs.{wire.name}"
-        polling_ms = board.shortest_pulse_ms() * (1 if rig.link else sharing[board.connection()])
+        polling_ms = board.shortest_pulse_ms() * sharing[computers[wire.board], board.connection()]
         gives = f"{what} gives pulses of {pulse_ms:.3g} ms"
         if polling_ms and polling_ms + wire.debounce_ms > pulse_ms:
             text = f"board {wire.board} is too slow: it is polled, and may miss pulses"

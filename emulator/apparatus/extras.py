@@ -45,7 +45,7 @@ class AuxKey(Part[AuxKeyState]):
         super().__init__(instrument.site, instrument.post, f"{instrument.name}.aux_key", AuxKeyState())
         self.seal = Seal(self.site, self.post, self.name)
         self.seal.why_not_renew = lambda: "the key is down; release it" if self.state.down else None
-        self._field = field
+        self.field = field
 
     def press(self) -> bool:
         self.seal.require_cut()
@@ -56,7 +56,7 @@ class AuxKey(Part[AuxKeyState]):
 
     def energise(self, amount: int) -> None:
         if self.state.down:
-            self._field.deblock(amount)
+            self.field.deblock(amount)
 
     def _put(self, down: bool) -> bool:
         moved, self.state.down = self.state.down != down, down

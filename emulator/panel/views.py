@@ -106,5 +106,4 @@ class Views:
             ],
             "moves": [dict(vars(move)) for move in book.moves],
             "obstructions": list(book.obstructions.values()),
-            "arrived": book.arrived,
         }

@@ -52,16 +52,19 @@ class BookState:
     moves: list[Move] = field(default_factory=list)
     full_because: str = ""  # why the next train needs the full announcement
     unreported: list[str] = field(default_factory=list)  # the last trains seen to leave
-    arrived: str = ""  # the last train seen to come in
+    arrived: list[str] = field(default_factory=list)  # and to come in
+    came_short: str = ""  # the last of those, if it had no tail signal
     no_tail: str = ""  # the train that this post has reported without its tail signal
     whole: str = ""  # the train that it has been told is whole
     rows: int = 0
 
 
 class Book(Part[BookState]):
-    def __init__(self, instrument: Instrument) -> None:
+    def __init__(self, instrument: Instrument, sections: int) -> None:
         super().__init__(instrument.site, instrument.post, f"{instrument.name}.book", BookState())
         self.instrument = instrument
+        # Trains cannot overtake, so no more than these can be out; those before them are in.
+        self._remembers = sections + 1
 
     @property
     def by_telephone(self) -> bool:
@@ -84,15 +87,15 @@ class Book(Part[BookState]):
         return f"{self.instrument.name}/{self.state.rows}"
 
     def see_leave(self, train: str) -> None:
-        # Trains cannot overtake, so when the last is in, all are. One more is kept for its "out".
-        self.state.unreported = [*self.state.unreported[-1:], train]
+        self.state.unreported = [*self.state.unreported[-self._remembers :], train]
         self.touch()
 
-    def see_arrive(self, train: str) -> None:
+    def see_arrive(self, train: str, tail: bool) -> None:
         if train in self.state.unreported:
             self.state.unreported.remove(train)
         else:
-            self.state.arrived = train
+            self.state.arrived = [*self.state.arrived[-self._remembers :], train]
+            self.state.came_short = "" if tail else train
         self.touch()
 
     def forget_tail(self) -> None:
@@ -130,10 +133,13 @@ class Book(Part[BookState]):
         state = self.state
         if move := self.move_in(message.row):
             state.moves.remove(move)
-        if message.train in state.unreported:
-            del state.unreported[: state.unreported.index(message.train) + 1]
-        if message.train == state.arrived:
-            state.arrived = ""
+        for trains in (state.unreported, state.arrived):
+            if message.train == POSSESSION:
+                trains.clear()
+            elif message.train in trains:
+                # When a train is in, so are those before it; but an engine says nothing of its train.
+                at = trains.index(message.train)
+                del trains[at if message.train.endswith("-banker") else 0 : at + 1]
 
     def _withdraw(self, message: Message) -> None:
         if move := self.move_in(message.row):
@@ -160,6 +166,8 @@ class Book(Part[BookState]):
 
     def _whole(self, message: Message) -> None:
         self.state.whole = message.train
+        if self.state.came_short == message.train:
+            self.state.came_short = ""
 
     def _working(self) -> str:
         if self.state.single_line:

@@ -68,7 +68,7 @@ RULES = {
         "SE § 40:2",
     ),
     "no-line-clear": Rule(
-        "a train left without line clear while the telephone governed",
+        "a train left without line clear while the telephone governed the track",
         "ask, and wait for line clear",
         "SE § 40:6-7",
     ),

@@ -11,6 +11,7 @@ from emulator.apparatus.lever import Lever
 from emulator.apparatus.part import Seal
 from emulator.apparatus.plan import TURN, Plan
 from emulator.apparatus.post import Post
+from emulator.rulebook.book import POSSESSION
 from emulator.rulebook.supervisor import Supervisor
 from emulator.rulebook.telephone import Telephone
 from emulator.rulebook.trains import Trains
@@ -27,7 +28,7 @@ class Railway(BlockLine):
         self.trains = Trains(self, self.supervisor.train_passed, self.supervisor.train_passed_backwards)
         self.full_blocking = max(PRESCRIBED_TURNS, plan.turns_to_block) * TURN
         self.receivers["current"] = lambda letter: self.current(self.fields[letter.to], letter.amount)
-        self._stretches = {place.name: at for at, stretch in enumerate(plan.stretches()) for place in stretch}
+        self._stretches = {place.name: stretch for stretch in plan.stretches() for place in stretch}
 
     def clear(self, lever: Lever) -> None:
         if lever.clear():
@@ -50,6 +51,8 @@ class Railway(BlockLine):
                 self.supervisor.instruments[key].released()
             elif isinstance(key, Bell):
                 self.supervisor.bells[key].released()
+            else:
+                self.supervisor.aux_keys[key].released()
 
     def crank(self, post: Post, amount: int) -> None:
         if not amount:
@@ -57,6 +60,9 @@ class Railway(BlockLine):
         watches = [self.supervisor.instruments[each] for each in post.instruments if each.state.key_down]
         for watch in watches:
             watch.cranking(amount)
+        for each in post.instruments:
+            if each.aux_key and each.aux_key.state.down:
+                self.supervisor.aux_keys[each.aux_key].cranked(amount)
         for bell in post.bells.values():
             if bell.state.button_down:
                 self.supervisor.bells[bell].cranked(amount)
@@ -102,7 +108,12 @@ class Railway(BlockLine):
                 part.restart()
 
     def _still_out(self, at: Instrument, number: str) -> bool:
-        found = self.trains.locate(number)
-        if not found or found[1].in_station:
-            return False
-        return self._stretches[found[0].instrument.name] == self._stretches[at.name]
+        """Whether the train or its wagons are on this stretch; for a possession, whether anything is."""
+        stretch = self._stretches[at.name]
+        out = {
+            train.number
+            for place in stretch
+            for train in self.trains.approaches[place.name].state.trains
+            if not train.in_station
+        }
+        return bool(out if number == POSSESSION else out & {number, f"{number}-wagons"})

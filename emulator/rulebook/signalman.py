@@ -3,7 +3,7 @@
 It keeps no memory of its own, so it can take a post over, or hand it back, at any moment.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from emulator.apparatus.bell import CALLS
@@ -22,17 +22,20 @@ class Advice(NamedTuple):
     needs_judgement: bool = False  # a person may be told this, but an automaton does not do it unasked
 
 
-def next_move(railway: Railway, post: Post) -> Advice | None:
-    return next(_moves(railway, post), None)
+Occupied = Callable[[str], bool]  # whether a train may still stand on an instrument's treadle
 
 
-def _moves(railway: Railway, post: Post) -> Iterator[Advice]:
+def next_move(railway: Railway, post: Post, occupied: Occupied = lambda name: False) -> Advice | None:
+    return next(_moves(railway, post, occupied), None)
+
+
+def _moves(railway: Railway, post: Post, occupied: Occupied) -> Iterator[Advice]:
     """All that is due, the most pressing first."""
     watches = [railway.supervisor.instruments[each] for each in post.instruments]
     bells = [railway.supervisor.bells[each] for each in post.bells.values()]
     danger = railway.supervisor.posts[post.name].state.danger
     for watch in watches:
-        yield from _restore(watch, danger)
+        yield from _restore(railway, watch)
     for watch in watches:
         yield from _finish_blocking(railway, watch)
     for bell in bells:
@@ -44,22 +47,30 @@ def _moves(railway: Railway, post: Post) -> Iterator[Advice]:
         return
     for watch in watches:
         yield from _telephone(railway, watch)
-        if not watch.receiving:
+        if not watch.receiving and not occupied(watch.instrument.name):
             yield from _work(railway, watch)
 
 
-def _restore(watch: InstrumentWatch, danger: bool) -> Iterator[Advice]:
+def _restore(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
     instrument = watch.instrument
-    if instrument.state.lever and (danger or watch.state.passed):
-        why = "Danger call: put the signal to stop." if danger else "The train has passed: restore the lever."
-        yield Advice(f"restore {instrument.levers[instrument.state.lever - 1].name}", why)
+    if not instrument.state.lever:
+        return
+    step = f"restore {instrument.levers[instrument.state.lever - 1].name}"
+    if watch.state.passed:
+        yield Advice(step, "The train has passed: restore the lever.")
+    elif watch.at.state.danger:
+        yield Advice(step, "Danger call: put the signal to stop.")
+    elif not _way_is_free(railway, watch):
+        yield Advice(step, "The train may not go on now: put the signal to stop.")
 
 
 def _finish_blocking(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
     instrument = watch.instrument
     if not instrument.state.key_down:
         return
-    if instrument.state.finished or watch.state.cranked >= railway.full_blocking or watch.at.state.danger:
+    done = instrument.state.finished or watch.state.cranked >= railway.full_blocking
+    too_late = not watch.state.cranked and (watch.receiving or watch.why_not_block())
+    if done or too_late or watch.at.state.danger:
         yield Advice(f"release {instrument.name}", "Let the key go.")
     else:
         yield Advice(f"crank {instrument.post} 1", "Turn the crank until the eye has changed colour fully.")
@@ -101,12 +112,12 @@ def _work(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
     may_block = not (tried or approach.occupied or watch.why_not_block() or instrument.why_key_held())
     if behind and may_block:
         yield Advice(f"press {instrument.name}", "Block behind the train: hold the key down.")
-    if not instrument.state.lever and _train_is_due(railway, watch):
+    if not instrument.state.lever and _train_is_due(railway, watch) and _way_is_free(railway, watch):
         if not instrument.why_lever_held():
             yield Advice(f"clear {instrument.name}", "A train is due and the way is free: pull the lever.")
         elif approach.first and _signal_was_taken_back(watch):
             why = "The one pull of the lever is spent: shunt the train out, and block behind it (IV.3 b)."
-            yield Advice(f"shunt {approach.first.number}", why, True)
+            yield Advice(f"shunt {approach.first.number}", why)
 
 
 def _signal_was_taken_back(watch: InstrumentWatch) -> bool:
@@ -115,21 +126,26 @@ def _signal_was_taken_back(watch: InstrumentWatch) -> bool:
     return untouched and instrument.state.worked and not watch.state.behind
 
 
-def _train_is_due(railway: Railway, watch: InstrumentWatch) -> bool:
-    instrument, book = watch.instrument, watch.book
-    train = railway.trains.approaches[instrument.name].first
+def _way_is_free(railway: Railway, watch: InstrumentWatch) -> bool:
+    """Whether the rules, as against the locks, let the signal be clear."""
+    book, train = watch.book, railway.trains.approaches[watch.instrument.name].first
     if book.state.obstructions or watch.given_to_another() or watch.unsealed():
         return False
-    if train and train.kind != "ordinary":
-        return False
-    if instrument.to_rear:
-        advised = not instrument.to_rear.state.position
-        return (advised and (bool(train) or not watch.state.behind)) or (bool(train) and book.by_telephone)
     if not train:
-        return False
+        return True
+    if watch.instrument.rear or not why_full_announcement(book):
+        return train.kind == "ordinary"
     move = book.move_of(train.number)
-    given = move is not None and move.stage == "clear" and not why_not_free(book, train.number)
-    return given or not why_full_announcement(book)
+    given = move is not None and move.stage != "asked" and not why_not_free(book, train.number)
+    return given and train.kind == "ordinary"
+
+
+def _train_is_due(railway: Railway, watch: InstrumentWatch) -> bool:
+    field, waiting = watch.instrument.to_rear, bool(railway.trains.approaches[watch.instrument.name].first)
+    if not field:
+        return waiting
+    advised = not field.state.position
+    return (advised and (waiting or not watch.state.behind)) or (waiting and watch.book.by_telephone)
 
 
 def _telephone(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
@@ -137,14 +153,20 @@ def _telephone(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
     at = instrument.name
     if instrument.rear and instrument.ahead:
         return
-    if (arrived := book.state.arrived) and not (watch.state.behind and not watch.state.behind.tail):
+    for arrived in book.state.arrived:
         move = book.move_of(arrived)
-        waited_for = book.by_telephone or bool(book.state.full_because)
-        if (move.stage == "out" and move.origin != at and not move.returning) if move else waited_for:
+        waited_for = arrived == book.state.arrived[-1] and (
+            book.by_telephone or bool(book.state.full_because)
+        )
+        due = (move.stage == "out" and move.origin != at and not move.returning) if move else waited_for
+        if due and arrived != book.state.came_short:
             yield Advice(f"report-in {at} {arrived}", f"{arrived} has come in: report it.")
+    # A real train has no number in the book, so the apparatus must show the track empty too.
+    at_rest = not (instrument.state.lever or watch.state.behind) and instrument.fields[0].eye == "white"
     for move in book.state.moves:
         free = not why_not_free(book, move.train, move.after if move.stage == "asked" else "")
-        if move.origin != at and move.stage == "asked" and free and move.train != POSSESSION:
+        asked_of_us = move.origin != at and move.stage == "asked" and move.train != POSSESSION
+        if asked_of_us and free and (at_rest or instrument.rear):
             yield Advice(f"line-clear {at} {move.train}", f"The line is free: give clear for {move.train}.")
         if move.origin == at and move.stage == "clear" and free and move.train in book.state.unreported:
             yield Advice(f"report-out {at} {move.train}", f"{move.train} has left: report it out.")

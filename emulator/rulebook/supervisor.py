@@ -9,6 +9,7 @@ from emulator.rulebook.book import POSSESSION, Book
 from emulator.rulebook.breaches import Breach
 from emulator.rulebook.telephone import why_full_announcement
 from emulator.rulebook.trains import Train
+from emulator.rulebook.watches.aux_key import AuxKeyWatch
 from emulator.rulebook.watches.bell import BellWatch
 from emulator.rulebook.watches.instrument import InstrumentWatch
 from emulator.rulebook.watches.post import PostWatch
@@ -24,6 +25,9 @@ class Supervisor:
         self.instruments = {
             book.instrument: InstrumentWatch(book, self.posts[book.post], block.posts[book.post], report)
             for book in books.values()
+        }
+        self.aux_keys = {
+            each.aux_key: AuxKeyWatch(each.aux_key, report) for each in self.instruments if each.aux_key
         }
         for instrument, watch in self.instruments.items():
             if instrument.ahead:
@@ -92,14 +96,15 @@ class Supervisor:
         if train.kind == "relief" or (book.instrument.rear and book.instrument.ahead):
             return
         if not leaving:
-            book.see_arrive(train.number)
+            book.see_arrive(train.number, train.tail)
             return
         move = book.move_of(train.number) or (book.move_of(POSSESSION) if train.kind == "works" else None)
         given = move is not None and move.stage != "asked"
-        if not given and why_full_announcement(book):
+        if not given and (
+            why_full_announcement(book) or self.instruments[book.instrument].given_to_another()
+        ):
             self._report(book.instrument, "no-line-clear")
-        if not (move and move.train == POSSESSION):
-            book.see_leave(train.number)
+        book.see_leave(train.number)
 
     def _report(self, part: Part[Any], rule: str) -> None:
         self.breaches.append(Breach(part.post, part.name, rule))

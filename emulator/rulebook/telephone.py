@@ -44,7 +44,11 @@ def why_not_free(book: Book, train: str, after: str = "") -> str | None:
 
 class Telephone:
     def __init__(self, block: BlockLine, still_out: Callable[[Instrument, str], bool]) -> None:
-        self.books = {name: Book(each) for name, each in block.instruments.items()}
+        self.books = {
+            place.name: Book(block.instruments[place.name], len(stretch) - 1)
+            for stretch in block.plan.stretches()
+            for place in stretch
+        }
         self.entries: list[Entry] = []
         self._block = block
         self._still_out = still_out
@@ -70,6 +74,8 @@ class Telephone:
         move = book.move_of(train)
         if not move or move.origin == at.name or move.stage != "asked":
             raise Refused(f"the far station is not asking for {train}; it must 'ask' first")
+        if at.ahead and at.state.lever:
+            raise Refused(f"the lever of {at.name} is reversed for another train; restore it first")
         self._require_free(book, train, move.after, own_row=move.row)
         self._say(book, "clear", move.row, train)
 
@@ -87,10 +93,13 @@ class Telephone:
         book = self.books[at.name]
         move = book.move_of(train)
         if move and move.stage == "out":
-            if train != POSSESSION and (move.origin == at.name) != move.returning:
+            due_here = (move.origin == at.name) == move.returning
+            if not (due_here or train == POSSESSION or (move.returning and train in book.state.arrived)):
                 raise Refused(f"{train} is due at the other station, which reports it in")
-        elif move or train != book.state.arrived:
+        elif move or train not in book.state.arrived:
             raise Refused(f"{train} has neither been reported out nor been seen to come in")
+        if train == book.state.came_short:
+            raise Refused(f"{train} came in with no tail signal; 'train-whole' must say that it is whole")
         self._require_off_the_line(at, train)
         self._say(book, "in", move.row if move else book.new_row(), train)
 
@@ -99,7 +108,8 @@ class Telephone:
         move = self._own_move(book, train)
         if not move:
             raise Refused(f"{at.post} has neither asked for {train} nor reported it out")
-        self._require_off_the_line(at, train)
+        if move.stage == "out" or train != POSSESSION:
+            self._require_off_the_line(at, train)
         self._say(book, "withdraw", move.row, train)
 
     def obstruction(self, at: Instrument, what: str | None = None) -> None:
@@ -169,5 +179,10 @@ class Telephone:
             raise Refused(f"both stations have announced a train {train}; one must withdraw it")
 
     def _require_off_the_line(self, at: Instrument, train: str) -> None:
-        if self._still_out(at, train):
-            raise Refused(f"{train} is still out on the line; it must reach a station first")
+        # The book knows what has left even where the line itself is on another computer.
+        left = [each for each in self.books[at.name].state.unreported if train in (each, POSSESSION)]
+        if left or self._still_out(at, train):
+            what = left[-1] if left else "a vehicle" if train == POSSESSION else f"{train}, or a part of it,"
+            raise Refused(
+                f"{what} is still out on the line, as far as {at.post} knows; it must reach a station"
+            )

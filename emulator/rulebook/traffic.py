@@ -8,7 +8,7 @@ from emulator.apparatus.clock import Clock
 from emulator.apparatus.instrument import Instrument
 from emulator.apparatus.part import Refused
 from emulator.rulebook.railway import Railway
-from emulator.rulebook.signalman import next_move
+from emulator.rulebook.signalman import Advice, Occupied, next_move
 from emulator.rulebook.trains import Approach
 
 MOVE_MS = 700
@@ -24,13 +24,14 @@ class Traffic:
         clock: Clock,
         take: Callable[[str], object],
         section_ms: int,
-        real_treadles: Collection[str] = (),
+        real_treadles: Collection[str],
+        occupied: Occupied,
     ) -> None:
         """The clock is their own. It is advanced after the line's, so that a journal replays in the same order."""
         self.automatic: set[str] = set()
         self.section_ms = section_ms
         self._railway, self._take, self._real_treadles = railway, take, real_treadles
-        self._clock = clock
+        self._clock, self._occupied = clock, occupied
         self._arrivals: dict[Approach, dict[str, int]] = {}
         approaches = railway.trains.approaches.values()
         self._drive = {approach: partial(self._pass, approach) for approach in approaches}
@@ -52,6 +53,9 @@ class Traffic:
                 self._watch_signal(self._railway.trains.approaches[instrument.name])
             if name in self.automatic and not self._clock.is_set(self._act[name]):
                 self._clock.after(MOVE_MS, self._act[name])
+
+    def advice(self, post: str) -> Advice | None:
+        return next_move(self._railway, self._railway.posts[post], self._occupied)
 
     def is_new_train(self, instrument: Instrument) -> bool:
         """Whether a treadle worked now would be the first sign of a train that is not one of ours."""
@@ -83,8 +87,8 @@ class Traffic:
     def _make_move(self, post: str) -> None:
         if post not in self.automatic:
             return
-        advice = next_move(self._railway, self._railway.posts[post])
-        if advice and not advice.needs_judgement:
+        advice = self.advice(post)
+        if advice and not advice.needs_judgement and not self._skips_real_treadle(advice):
             # It tries again when something changes, as it would after any other wait.
             with suppress(Refused):
                 self._take(advice.step)
@@ -92,12 +96,19 @@ class Traffic:
                 self._clock.after(TURN_MS if busy else MOVE_MS, self._act[post])
         elif self._railway.supervisor.posts[post].state.danger:
             self._clock.after(INQUIRY_MS, self._inquire[post])
-        elif self._is_receiving(post):
+        elif self._is_waiting(post):
             self._clock.after(MOVE_MS, self._act[post])
 
-    def _is_receiving(self, post: str) -> bool:
-        watches = self._railway.supervisor.instruments
-        return any(watches[each].receiving for each in self._railway.posts[post].instruments)
+    def _is_waiting(self, post: str) -> bool:
+        """For something whose end changes no part, and so would not be noticed."""
+        watches, instruments = self._railway.supervisor.instruments, self._railway.posts[post].instruments
+        return any(watches[each].receiving or self._occupied(each.name) for each in instruments)
+
+    def _skips_real_treadle(self, advice: Advice) -> bool:
+        """A real train would not move with ours."""
+        verb, _, train = advice.step.partition(" ")
+        found = self._railway.trains.locate(train) if verb == "shunt" else None
+        return found is not None and found[0].instrument.name in self._real_treadles
 
     def _end_inquiry(self, post: str) -> None:
         if post in self.automatic and self._railway.supervisor.posts[post].state.danger:

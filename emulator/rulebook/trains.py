@@ -102,9 +102,12 @@ class Trains:
         approach, train = self._find_engine(number)
         if train.kind == "wrong-line":
             self._backwards(approach, train)
-        else:
+        elif not approach.instrument.state.clear:
             self._forwards(approach, train)
-            approach.instrument.treadle()
+        elif train is approach.first:
+            self.treadle(approach.instrument)
+        else:
+            raise Refused(f"{approach.instrument.name} is clear, and not for {number}; restore it first")
 
     def set_back(self, number: str) -> None:
         approach, train = self._find_engine(number)

@@ -34,6 +34,7 @@ class SignalBox:
             lambda text: self.take(model.parse(text), "automatic"),
             round(rig.layout.line.section_seconds * 1000),
             {name.removesuffix(".treadle") for name in self.real},
+            self.contacts.is_occupied,
         )
         self.drivers_run = True  # off where a script moves the trains itself
         self.gate: Callable[[Step], None] = lambda step: None  # may refuse a person's step
@@ -51,6 +52,8 @@ class SignalBox:
         """A step from a person or an automaton, as against one from a wire or a neighbour."""
         self.check(step)
         if step.verb == "refuse":
+            if step.args[0].pause:
+                raise BadInput("the apparatus never refuses a call; leave 'refuse' out")
             self.model.refuse(step.args[0], lambda inner: self.desk.take(inner, source))
         else:
             self.desk.take(step, source)

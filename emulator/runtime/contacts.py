@@ -14,6 +14,7 @@ from firmware_bridge.hookup import Back, Chatter, Event, Lost, Reading
 from wiring.rig import Wire
 
 STUCK_TREADLE_MS = 120_000
+LAST_AXLE_MS = 2_000
 
 
 class Contacts:
@@ -24,6 +25,7 @@ class Contacts:
         self.cranks = {wire.name: Crank(desk, wire) for wire in inputs if points[wire.name].kind == "crank"}
         self._desk, self._points = desk, points
         self._pulled: set[str] = set()  # levers that have been fully over since they left rest
+        self._left_at: dict[str, int] = {}
         self._on_channel: dict[tuple[str, str], list[Wire]] = {}
         self._on_board: dict[str, list[Wire]] = {}
         self._held_by_hand: dict[Instrument | None, list[str]] = {}
@@ -37,6 +39,12 @@ class Contacts:
         for wire in inputs + outputs:
             self._on_board.setdefault(wire.board, []).append(wire)
         desk.on_let_go = self._let_go
+
+    def is_occupied(self, instrument: str) -> bool:
+        """Whether a train may still be on its wired treadle."""
+        name = f"{instrument}.treadle"
+        just_left = self._desk.clock.now < self._left_at.get(name, -LAST_AXLE_MS) + LAST_AXLE_MS
+        return name in self._stuck and (self.levels.get(name, False) or just_left)
 
     def handle(self, event: Event) -> None:
         match event:
@@ -135,6 +143,7 @@ class Contacts:
         if on:
             self._desk.clock.after(STUCK_TREADLE_MS, self._stuck[wire.name])
         else:
+            self._left_at[wire.name] = self._desk.clock.now
             self._desk.clock.cancel(self._stuck[wire.name])
             self._desk.trouble(wire.post, wire.name, "")
 

@@ -7,10 +7,11 @@ from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from emulator.rulebook.register import Entry
 from emulator.runtime.desk import Batch
-from emulator.runtime.state_file import HEAD, SCHEMA, checksum, encode, posts_text, reading, wal_of
+from emulator.runtime.state_file import HEAD, SCHEMA, checksum, count_of, encode, posts_text, reading, wal_of
 from emulator.scenario.model import Model
 from wiring.mistakes import BadInput
 
@@ -27,10 +28,12 @@ class Journal:
         self.path = path.resolve()
         self.is_new = False
         self.kept: Path | None = None  # where --fresh put the old file
+        self.begins_fresh = False  # made by --fresh, with nothing saved in it yet
+        self._count: BinaryIO | None = None
         self._db: sqlite3.Connection | None = None
         self._lock: sqlite3.Connection | None = None
         self._saved: dict[str, str] = {}
-        self._total = self._commits = 0
+        self._total = self._commits = self._checkpointed = 0
 
     def lock(self) -> None:
         """SQLite's own lock, on a file beside ours, works on every system and dies with the process."""
@@ -50,7 +53,7 @@ class Journal:
         """Put the saved state into the model, and return the end of the train register."""
         with self._writing():
             if fresh or not self.path.exists():
-                self._create(model)
+                self._create(model, fresh)
         with reading(self.path, model.plan.row()) as file:
             if file.saved.posts != posts_text(model):
                 raise BadInput(
@@ -59,12 +62,15 @@ class Journal:
                 )
             file.restore(model)
             entries = file.register(RECENT_ENTRIES)
-        self._saved = file.saved.parts
+        self._saved, self._commits = file.saved.parts, file.saved.commits
+        self.begins_fresh = file.saved.fresh and not self._commits
         self._total = sum(checksum(name, state) for name, state in self._saved.items())
         with self._writing():
             self._db = _connect(self.path)
             self._db.executescript("PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 0")
             self._checkpoint(self._db)
+            self._count = count_of(self.path).open("wb", buffering=0)
+            self._write_count()
         return entries
 
     def commit(self, batch: Batch, entries: list[Entry], now: int, time: float) -> None:
@@ -73,7 +79,8 @@ class Journal:
         history = [(time, *record) for record in batch.records if record.kind in ("step", "breach")]
         if not rows and not history:
             return
-        rows.append((HEAD, f"[{now},{self._total}]"))
+        self._commits += 1
+        rows.append((HEAD, f"[{now},{self._total},{self._commits}]"))
         with self._writing():
             self._db.execute("BEGIN")
             self._db.executemany("REPLACE INTO parts VALUES (?, ?)", rows)
@@ -83,20 +90,30 @@ class Journal:
                     "INSERT INTO register VALUES (?, ?)", [(time, encode(each)) for each in entries]
                 )
             self._db.execute("COMMIT")
-        self._commits += 1
+            self._write_count()
 
     def tidy(self) -> None:
         """Called once the lamps are written, so that a checkpoint never stands between a contact and its lamp."""
-        if self._db and self._commits >= _COMMITS_A_CHECKPOINT:
+        if self._db and self._commits - self._checkpointed >= _COMMITS_A_CHECKPOINT:
             with self._writing():
                 self._checkpoint(self._db)
 
     def close(self) -> None:
-        for db in (self._db, self._lock):
-            if db:
-                with suppress(sqlite3.Error):
-                    db.close()
-        self._db = self._lock = None
+        with suppress(sqlite3.Error, OSError):
+            if self._db:
+                self._db.close()
+            if self._count:
+                self._count.close()
+                if not wal_of(self.path).exists():
+                    count_of(self.path).unlink()
+        if self._lock:
+            self._lock.close()
+        self._db = self._lock = self._count = None
+
+    def _write_count(self) -> None:
+        assert self._count
+        self._count.seek(0)
+        self._count.write(b"%020d" % self._commits)
 
     def _changed(self, name: str, state: str) -> tuple[str, str] | None:
         before = self._saved.get(name)
@@ -112,17 +129,17 @@ class Journal:
         db.execute("UPDATE line SET needs_wal = 1")
         db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
         db.execute("UPDATE line SET needs_wal = 0")
-        self._commits = 0
+        self._checkpointed = self._commits
 
-    def _create(self, model: Model) -> None:
+    def _create(self, model: Model, fresh: bool) -> None:
         """Made aside and then moved in, so that a crash leaves no half-made file to be refused."""
         draft = self._beside(".new")
         for each in (draft, wal_of(draft), self._beside(".new-journal")):
             each.unlink(missing_ok=True)
         with closing(_connect(draft)) as db:
             db.executescript(f"BEGIN; {SCHEMA}")
-            db.execute("INSERT INTO line VALUES (?, ?, 0)", (model.plan.row(), posts_text(model)))
-            db.execute("INSERT INTO parts VALUES (?, '[0,0]')", (HEAD,))
+            db.execute("INSERT INTO line VALUES (?, ?, ?, 0)", (model.plan.row(), posts_text(model), fresh))
+            db.execute("INSERT INTO parts VALUES (?, '[0,0,0]')", (HEAD,))
             db.execute("COMMIT")
             db.execute("PRAGMA journal_mode = WAL").fetchall()
         self._keep_old()
@@ -134,10 +151,14 @@ class Journal:
         stamp = f"{datetime.now():%Y%m%d-%H%M%S}"
         names = (self._beside(f".{stamp}{f'-{n}' if n else ''}.old") for n in count())
         kept = next(name for name in names if not name.exists() and not wal_of(name).exists())
-        for old, new in ((wal_of(self.path), wal_of(kept)), (self.path, kept)):
+        self.kept = kept if self.path.exists() else None
+        for old, new in (
+            (wal_of(self.path), wal_of(kept)),
+            (self.path, kept),
+            (count_of(self.path), count_of(kept)),
+        ):
             if old.exists():
                 old.replace(new)
-                self.kept = new
         self._beside("-shm").unlink(missing_ok=True)
 
     def _beside(self, ending: str) -> Path:

@@ -96,8 +96,8 @@ class Runtime:
             self.bridge.open()
             self._begin()
             self._closing = closing.pop_all()
-        self._thread.start()
         try:
+            self._thread.start()
             self.bridge.flush()
         except BaseException:
             self.stop()
@@ -108,7 +108,9 @@ class Runtime:
         if self._thread.is_alive():
             self._soon(self._end)
             self._thread.join(5)
-            self.bridge.close()
+        elif not self._thread.ident:
+            self._closing.close()
+        self.bridge.close()
 
     def now(self) -> int:
         """The line's own time, which stands still while nothing runs it."""
@@ -164,7 +166,7 @@ class Runtime:
     def _begin(self) -> None:
         if self.journal:
             self.register.extend(self.journal.open(self.model, self._fresh))
-            if self.journal.kept:
+            if self.journal.begins_fresh:
                 self.box.exchange.doubt_until_heard()
         self._epoch = monotonic() - self.model.site.clock.now / 1000
         self.box.begin()

@@ -40,7 +40,9 @@ def vocabulary(layout: Layout) -> Vocabulary:
 
 
 def mocked(rig: Rig) -> Rig:
-    return replace(rig, boards={name: MockSettings(driver="mock") for name in rig.boards})
+    # Practice keeps to topics of its own, so that its current never reaches a real post.
+    link = rig.link and rig.link.model_copy(update={"prefix": f"{rig.link.prefix}/practice"})
+    return replace(rig, link=link, boards={name: MockSettings(driver="mock") for name in rig.boards})
 
 
 def chosen_posts(rig: Rig, given: Iterable[str]) -> list[str]:

@@ -19,11 +19,11 @@ from wiring.mistakes import BadInput
 
 FORMAT = 1
 APPLICATION_ID = 0x4C424C4B  # "LBLK"
-HEAD = ""  # the row of `parts` that holds the time and the checksum of the others
+HEAD = ""  # the row of `parts` that holds the time, the checksum of the others, and the commits
 SCHEMA = f"""
     PRAGMA application_id = {APPLICATION_ID};
     PRAGMA user_version = {FORMAT};
-    CREATE TABLE line (row TEXT NOT NULL, posts TEXT NOT NULL, needs_wal INTEGER NOT NULL);
+    CREATE TABLE line (row TEXT NOT NULL, posts TEXT NOT NULL, fresh INTEGER NOT NULL, needs_wal INTEGER NOT NULL);
     CREATE TABLE parts (name TEXT PRIMARY KEY, state TEXT NOT NULL) WITHOUT ROWID;
     CREATE TABLE history (time REAL, at INTEGER, kind TEXT, source TEXT, text TEXT);
     CREATE TABLE register (time REAL, entry TEXT);
@@ -43,6 +43,18 @@ def wal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}-wal")
 
 
+def count_of(path: Path) -> Path:
+    """Holds the number of commits until the file is closed. SQLite would take a damaged log for a shorter one."""
+    return path.with_name(f"{path.name}-count")
+
+
+def _commits_made(path: Path) -> int:
+    try:
+        return int(count_of(path).read_bytes())
+    except (OSError, ValueError):  # it is never synced, so a power cut may leave anything
+        return 0
+
+
 def posts_text(model: Model) -> str:
     return " ".join(post for post in model.posts if post in model.here)
 
@@ -50,7 +62,9 @@ def posts_text(model: Model) -> str:
 @dataclass
 class Saved:
     posts: str
+    fresh: bool
     now: int
+    commits: int
     parts: dict[str, str]
 
 
@@ -62,12 +76,16 @@ def reading(path: Path, row: str) -> Iterator["StateFile"]:
             f"{path}: there is no such state file; `linieblok run` makes one, and --state names another"
         )
     try:
+        made = _commits_made(path)
         has_wal = wal_of(path).exists() and wal_of(path).stat().st_size > 0
         with closing(
             sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, isolation_level=None)
         ) as db:
             db.execute("BEGIN")
-            yield StateFile(path, db, row, has_wal)
+            file = StateFile(path, db, row, has_wal)
+            if file.saved.commits < made:
+                raise ValueError(f"it has {file.saved.commits} of the {made} changes that were saved")
+            yield file
     except (BadInput, BrokenPipeError):
         raise
     except (sqlite3.Error, OSError, ValueError, TypeError, LookupError) as error:
@@ -89,7 +107,7 @@ class StateFile:
             )
         if not has_wal and size < self._one("PRAGMA page_size") * self._one("PRAGMA page_count"):
             raise ValueError("it is cut short")
-        saved_row, posts, needs_wal = db.execute("SELECT row, posts, needs_wal FROM line").fetchone()
+        saved_row, posts, fresh, needs_wal = db.execute("SELECT * FROM line").fetchone()
         if needs_wal and not has_wal:
             raise ValueError(f"its newest steps are in {wal_of(path).name}, which is missing")
         if saved_row != row:
@@ -97,10 +115,10 @@ class StateFile:
                 f"{path}: it belongs to a different line [{saved_row}], not to [{row}]. {_WAY_OUT}"
             )
         parts = dict(db.execute("SELECT name, state FROM parts"))
-        now, total = json.loads(parts.pop(HEAD))
+        now, total, commits = json.loads(parts.pop(HEAD))
         if total != sum(checksum(name, state) for name, state in parts.items()):
             raise ValueError("its checksum is wrong")
-        self.saved = Saved(posts, int(now), parts)
+        self.saved = Saved(posts, bool(fresh), int(now), int(commits), parts)
 
     def restore(self, model: Model) -> None:
         # A part that the rig no longer has keeps its row, in case it is fitted again.

@@ -37,6 +37,7 @@ def test_the_example_scenario_can_be_posted_step_by_step(line):
         ({"step": "clear a.down.exti"}, 400, "did you mean"),
         ({"step": f"clear {A}\nclear {B}"}, 400, "one step"),
         ({"step": f"got-current {C} 10"}, 400, "only for replaying"),
+        ({"step": "refuse ring a b train"}, 400, "never refuses a call"),
         ({"step": "wait 61"}, 400, "at most 60"),
         ({"step": ""}, 400, "empty"),
         ({"step": 5}, 400, "needs 'step'"),

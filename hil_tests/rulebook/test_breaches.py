@@ -8,7 +8,7 @@ from emulator.scenario.script import left_undone
 from hil_tests.support import ADVICE, A, B, C
 from hil_tests.virtual import make_rig
 
-RIG = make_rig(instrument={B: {"pliers": True}})
+RIG = make_rig(instrument={A: {"aux_key": True}, B: {"pliers": True}})
 BELL = "ring a b train; reset b.bell.a"
 GONE = f"send {A} 101; clear {A}; pass 101; restore {A}"
 LEFT = f"{GONE}; {BELL}; block {A}"
@@ -20,6 +20,8 @@ READY_BOTH = f"order a.up.entry.key_lock; order a.up.entry.field; {UP_IN}; cut-s
     f"hand-deblock a.up.entry; nudge {A}"
 )
 DANGER = "ring c b danger; reset b.bell.c; ring b c understood; reset c.bell.b"
+QUERY, ANSWER = "ring a b query; reset b.bell.a", "ring b a understood; reset a.bell.b"
+AUX = f"nudge {A}; block {A}; order {A}.aux_key; cut-seal {A}.aux_key; press {A}.aux_key"
 UNSEAL_A = f"nudge {A}; order {A}.field; cut-seal {A}.field"
 
 # The rule, the post, the steps with a gap in them, what commits it, and what narrowly does not.
@@ -84,6 +86,25 @@ CASES = [
         "wait 29; ring b a understood",
     ),
     ("unanswered", "b", "ring a b danger; reset b.bell.a; _", "", "ring b a understood; reset a.bell.b"),
+    (
+        "unanswered",
+        "b",
+        "ring a b danger; reset b.bell.a; _; reset a.bell.b",
+        "ring b a query; reset a.bell.b; ring a b understood; reset b.bell.a",
+        "ring b a understood",
+    ),
+    ("unanswered", "b", f"{QUERY}; {ANSWER}; wait 25; {QUERY}; _; {ANSWER}", "wait 31", "wait 3"),
+    (
+        "worked-while-receiving",
+        "b",
+        f"{LEFT}; {BY_B}; press {B}; press a.bell.b; crank a 1; _; block {B}; "
+        "release a.bell.b; reset b.bell.a",
+        "",
+        "release a.bell.b",
+    ),
+    ("key-held", "a", f"{AUX}; crank a 10; _; release {A}.aux_key", "wait 6", "wait 4"),
+    ("eye-split", "a", f"{AUX}; _; release {A}.aux_key", "crank a 9", "crank a 10"),
+    ("no-line-clear", "a", f"send {A} 101; ask {C} 102; _; shunt 101", f"line-clear {A} 102", ""),
     ("flap-down", "b", "ring a b train; _; reset b.bell.a", "wait 30", "wait 29.9"),
     (
         "no-tail",

@@ -44,6 +44,23 @@ OUT = f"ask {A} 1; line-clear {C} 1; report-out {A} 1"
             f"ask {C} 2",
             "1 has been given the line",
         ),
+        (f"clear {A}; ask {C} 2", f"line-clear {A} 2", "reversed for another train"),
+        (
+            f"ask-possession {A}; grant-possession {C}; send {A} 7 works; shunt 7",
+            f"give-up-possession {C}",
+            "still out",
+        ),
+        (f"send {A} 1; shunt 1; lose-tail 1; shunt 1; shunt 1", f"report-in {C} 1", "no tail signal"),
+        (
+            f"send {A} 1; shunt 1; leave-wagons 1; shunt 1; shunt 1; train-whole {C} 1",
+            f"report-in {C} 1",
+            "part of it",
+        ),
+        (
+            "; ".join(f"send {A} {n}; shunt {n}" for n in "135") + f"; set-back 5; set-back 3; ask {C} 2",
+            f"line-clear {A} 2",
+            "1 has left",
+        ),
         ("", f"give-up-possession {A}", "neither"),
         ("", f"obstruction-removed {A}", "no obstruction"),
         ("", f"end-single-line {A}", "not in force"),
@@ -91,6 +108,17 @@ RARE = [
     "station-distance",
     "end-station-distance",
 ]
+WORDS = [
+    "ask",
+    "ask-part-way",
+    "line-clear",
+    "line-clear",
+    "report-in",
+    "report-in",
+    "withdraw",
+    "train-whole",
+]
+MOVES = ["shunt"] * 12 + ["set-back"] * 4 + ["leave-wagons", "fetch-wagons", "fetch-wagons", "lose-tail"]
 
 
 class Talk:
@@ -157,3 +185,36 @@ def test_that_search_does_find_two_trains_when_the_book_is_not_consulted(monkeyp
     monkeypatch.setattr(telephone, "why_not_free", lambda *_: None)
     with pytest.raises(AssertionError, match="two moves in one stretch"):
         Talk(0, slow=True).go_on(2000)
+
+
+def test_an_engine_that_follows_its_train_in_does_not_make_the_station_forget_the_train():
+    line = Line({"a": "station", "c": "station"})
+    line.do(
+        f"send {A} 3", "shunt 3", f"report-out {A} 3 banked", "drop-banker 3", "shunt 3", "shunt 3-banker"
+    )
+    line.do(f"report-in {C} 3-banker", f"report-in {C} 3", f"ask {A} 5", f"line-clear {C} 5")
+
+
+def test_with_trains_that_leave_only_on_line_clear_no_word_lets_a_second_move_onto_the_stretch():
+    """Here the signalmen say anything at all, and the trains part and set back."""
+    chance, left = random.Random(3), 0
+    for _ in range(60):
+        model = new_model(make_rig(line={"tracks": ["down"]}))
+        for _ in range(1200):
+            at, train = chance.choice([A, C]), chance.choice(["1", "2", "possession"])
+            steps = [f"{chance.choice(WORDS)} {at} {train}", f"{chance.choice(MOVES)} {train}"]
+            book, found = model.telephone.books[at], model.trains.locate(train)
+            move = book.move_of(train)
+            if train in "12" and not found and move and move.origin == at and move.stage == "clear":
+                steps = [f"report-out {at} {train}", f"send {at} {train}", f"shunt {train}"]
+            elif found and found[1].in_station:
+                steps[1] = f"stable {train}"
+            for text in steps if len(steps) == 3 else [chance.choice(steps)]:
+                try:
+                    model.apply(model.parse(text))
+                    left += text.startswith("send")
+                except Refused:
+                    break
+            out = [each for name in (B, C) for each in model.trains.approaches[name].state.trains]
+            assert len({each.number[0] for each in out}) <= 1, out
+    assert left > 200

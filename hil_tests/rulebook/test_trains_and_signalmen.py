@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from emulator import Line, Refused
@@ -33,6 +35,7 @@ def test_a_train_waits_at_stop_takes_its_time_and_works_the_treadles():
         ([f"send {A} 7", "shunt 7", "stable 7"], "out on the line"),
         ([f"send {A} 7", "shunt 7", "leave-wagons 7", "shunt 7-wagons"], "no engine"),
         ([f"send {A} 7", "shunt 7", "fetch-wagons 7"], "no wagons"),
+        ([f"send {A} 7", f"send {A} 9", f"clear {A}", "shunt 9"], "is clear, and not for 9"),
         ([f"send {A}"] * 21, "20 trains are waiting"),
     ],
 )
@@ -59,7 +62,7 @@ def test_automatic_posts_bring_every_train_in_with_no_breach(row, each_way, fitt
 
     def watch():
         assert all(len(section.state.trains) <= 1 for section in sections)
-        arrived.update(book.arrived for book in last if book.arrived)
+        arrived.update(train for book in last for train in book.arrived)
 
     for _ in range(each_way):
         line.do(f"send {A}", "send c.up.exit")
@@ -133,16 +136,56 @@ def test_a_simulated_train_waits_for_a_wired_treadle():
     line.read_all_off()
     line.do(f"send {A}", "wait 100")
     assert (trains(line)[B], line[f"{B}.aspect"]) == (["101"], "clear")
-    line.move(f"{B}.treadle", 1, 0)
+    line.move(f"{B}.treadle", 1)
+    line.do("wait 60", f"expect {A}.eye red")
+    line.move(f"{B}.treadle", 0)
     line.do("wait 60", "expect normal")
 
 
 def test_a_real_train_goes_on_as_a_simulated_one_between_automatic_posts():
     line = Virtual(make_rig(), automatic="bc")
     line.do(*past(A), "wait 60", "expect normal")
-    assert f"pass {line.model.telephone.books[C].state.arrived}" in line.logged("step")
+    assert f"pass {line.model.telephone.books[C].state.arrived[0]}" in line.logged("step")
 
 
 def test_no_automatic_signalman_works_a_wired_lever():
     with pytest.raises(Refused, match="wired to pi:17"):
         Virtual(make_rig(**WIRED, inputs={f"{B}.lever": "pi:17"}), automatic="b")
+
+
+def test_an_automatic_station_gives_no_line_clear_against_a_train_of_its_own():
+    line = Virtual(make_rig("a c"), automatic="a")
+    line.do(f"send {A} 101", "wait 0.8", f"expect {A}.aspect clear", f"ask {C} 900", "wait 60")
+    real = Virtual(make_rig("a c"))
+    real.do(*past(A), f"ask {C} 900")
+    real.box.set_automatic("a", True)
+    real.wait(60)
+    assert [step for step in line.logged("step") + real.logged("step") if step.startswith("line-clear")] == []
+
+
+def test_an_automatic_post_puts_its_signal_back_for_an_obstruction():
+    line = Virtual(make_rig(line={"section_seconds": 60}), automatic="abc")
+    line.do(f"send {A}", "wait 20", f"expect {B}.aspect clear", f"obstruction {C} tree", "wait 200")
+    assert (line[f"{B}.aspect"], trains(line)[B]) == ("stop", ["101"])
+
+
+MISHAPS = {
+    "restart": lambda line: line.desk.take("restart", "test"),
+    "danger": lambda line: [line.desk.take(f"got-ringing {bell} 20", "test") for bell in line.model.bells],
+    "obstruction": lambda line: line.do(f"obstruction {B}", "wait 10", f"obstruction-removed {B}"),
+    "station distance": lambda line: line.do(f"station-distance {A}"),
+}
+
+
+@pytest.mark.parametrize("mishap", MISHAPS)
+def test_automatic_posts_get_going_again_after_a_mishap_at_any_moment(mishap):
+    chance = random.Random(1)
+    for moment in [1, *(chance.uniform(0, 50) for _ in range(40))]:
+        line = Virtual(make_rig(), automatic="abc")
+        line.do(f"send {A}", f"send {A}", "send c.up.exit", f"wait {moment:.3f}")
+        MISHAPS[mishap](line)
+        line.do("wait 900", "expect normal")
+        assert not any(trains(line).values()), moment
+        # A train that is already starting, or a turn that is already coming, cannot be called back.
+        excused = ("no-line-clear", "danger-ignored")
+        assert [each for each in line.logged("breach") if each.split()[2] not in excused] == [], moment

@@ -115,14 +115,29 @@ def test_a_state_file_that_cannot_be_trusted_is_refused_by_name_and_only_fresh_g
     assert [each.read_bytes() for each in rig.parent.glob("rig.state.*.old")] == [before]
 
 
-def test_a_crashed_file_without_its_log_is_refused_rather_than_taken_for_an_older_state(tmp_path):
+def spoil(path, at):
+    data = bytearray(path.read_bytes())
+    data[at] ^= 1
+    path.write_bytes(data)
+
+
+LOG_DAMAGE = {
+    "left behind in a move": lambda wal: (wal.unlink(), wal.with_name("rig.state-count").unlink()),
+    "a bit of its header": lambda wal: spoil(wal, 17),
+    "a bit of its last page": lambda wal: spoil(wal, -100),
+    "cut short": lambda wal: wal.write_bytes(wal.read_bytes()[:-5000]),
+}
+
+
+@pytest.mark.parametrize("damage", LOG_DAMAGE)
+def test_a_crashed_file_with_a_damaged_log_is_refused_rather_than_taken_for_an_older_state(tmp_path, damage):
     rig = write_rig(tmp_path)
     with Run(rig) as line:
         line.do(*past(A))
         line.kill()
-    (tmp_path / "rig.state-wal").unlink()
+    LOG_DAMAGE[damage](tmp_path / "rig.state-wal")
     for _ in range(2):
-        with pytest.raises(BadInput, match="state-wal, which is missing"), run(rig):
+        with pytest.raises(BadInput, match=r"rig\.state: the state file is damaged"), run(rig):
             pass
 
 

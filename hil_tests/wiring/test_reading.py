@@ -237,3 +237,20 @@ def test_a_boards_choices_ignore_letter_case_and_its_port_does_not(tmp_path):
     }
     read = load(tmp_path, rig_text(board=boards)).boards
     assert (read["a"].dialect, read["a"].port, read["c"].module) == ("r421", "/dev/ttyUSB0", "gpio")
+
+
+def test_with_a_link_two_boards_may_use_one_pin_unless_they_serve_one_post(tmp_path):
+    tables = {
+        "board": {"x": {"driver": "gpio"}, "y": {"driver": "gpio"}},
+        "link": {"broker": "mqtt://localhost"},
+    }
+    assert (
+        len(
+            load(
+                tmp_path, rig_text(**tables, outputs={f"{A}.eye.red": "x:17", f"{B}.eye.red": "y:17"})
+            ).outputs
+        )
+        == 2
+    )
+    with pytest.raises(BadInput, match="two outputs on one channel"):
+        load(tmp_path, rig_text(**tables, outputs={f"{A}.eye.red": "x:17", f"{A}.eye.white": "y:17"}))

@@ -35,7 +35,7 @@ class BellWatch(Part[BellWatchState]):
 
     def released(self) -> None:
         if self.state.this_ring:
-            self._credit()
+            self._credit_train()
             self.state.this_ring = 0
             self.touch()
 
@@ -51,18 +51,22 @@ class BellWatch(Part[BellWatchState]):
         if self.bell.state.flap_down:
             self.flap_dropped()
 
-    def _credit(self) -> None:
-        call = name_call(self.state.rings, self.state.longest)
-        if call == "understood":
-            self.state.answer_owed = False
-        elif call == "train":
+    def _call(self) -> str:
+        return name_call(self.state.rings, self.state.longest) if self.state.rings else ""
+
+    def _credit_train(self) -> None:
+        """At once, since the blocking may follow before the call has been heard out."""
+        if self._call() == "train":
             for watch in self.announces:
                 watch.state.rung = True
                 watch.touch()
 
     def _end_call(self) -> None:
         if self.state.this_ring:
-            self._credit()
+            self._credit_train()
+        if self._call() == "understood":
+            self.state.answer_owed = False
+            self.site.clock.cancel(self._check_answer)
         self.state.rings = self.state.this_ring = self.state.longest = 0
         self.touch()
 
@@ -77,7 +81,9 @@ class BellWatch(Part[BellWatchState]):
             self._at.set_danger(True)
 
     def _check_answer(self) -> None:
-        if self.state.answer_owed:
+        if self._call() == "understood":
+            self.site.clock.after(SILENCE_MS + 1, self._check_answer)
+        elif self.state.answer_owed:
             self._report(self.bell, "unanswered")
 
     def _check_flap(self) -> None:

@@ -104,6 +104,8 @@ class InstrumentWatch(Part[InstrumentWatchState]):
             self._breach("worked-while-receiving")
 
     def cranking(self, amount: int) -> None:
+        if not self.state.cranked and self.receiving:
+            self._breach("worked-while-receiving")
         if self.state.by_hand and not self.state.cranked:
             self._breach("inductor-by-hand")
         self._blocking()
@@ -119,7 +121,8 @@ class InstrumentWatch(Part[InstrumentWatchState]):
     def released(self) -> None:
         # Who has cranked the full count and found the field at fault does right to let go (DK II.2).
         gave_up = self.state.cranked and self.state.turns < self.instrument.travel
-        if gave_up and self.instrument.state.unfinished and self._split():
+        # So does one who hears a danger call.
+        if gave_up and not self.at.state.danger and self.instrument.state.unfinished and self._split():
             self._breach("eye-split")
 
     def finished(self) -> None:

@@ -9,6 +9,7 @@ from emulator.runtime.link.packets import MOST_LETTERS, Packet, Posted
 
 LATE_MS = 1000
 _MOST_BELLS_WAITING = 100
+_OUTDATED = "-outdated"
 _BELLS = ("ringing", "ring-ends")
 
 
@@ -86,11 +87,17 @@ class Channel(Part[ChannelState]):
 
     def why_out_of_step(self, packet: Packet) -> str:
         state = self.state
+        if packet.life == state.knows + _OUTDATED:
+            return f"the state file of {self.neighbour} is older than {self.post} remembers it"
         if state.knows not in ("", packet.life):
             return f"{self.neighbour} has started afresh, and {self.post} has not"
-        if packet.knows not in ("", state.life):
+        if packet.knows not in ("", state.life.removesuffix(_OUTDATED)):
             return f"{self.post} has started afresh, and {self.neighbour} has not"
-        if packet.received > self.sent or packet.first > state.received + 1:
+        if packet.received > self._offered or packet.first > state.received + 1:
+            # Marked for good, since new letters would soon make the numbers fit again.
+            state.life = state.life.removesuffix(_OUTDATED) + _OUTDATED
+            self.touch()
+        if state.life.endswith(_OUTDATED):
             return f"the state file of {self.post} is older than {self.neighbour} remembers it"
         return ""
 

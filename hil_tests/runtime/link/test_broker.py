@@ -138,3 +138,14 @@ def test_one_computer_needs_no_broker_and_some_posts_need_a_link(tmp_path):
     result = linieblok("run", write_rig(tmp_path), "--post", "b")
     assert result.returncode == 2
     assert "needs a [link]" in result.stderr
+
+
+def test_practice_never_reaches_a_real_post_and_fresh_waits_to_hear_its_neighbour(tmp_path, closing):
+    broker = closing.enter_context(Mosquitto())
+    rig = write_rig(tmp_path, "a c", link={"broker": broker.url})
+    real = start(closing, rig, "a", "--fresh")["a"]
+    await_calm(start(closing, rig, "ac", "--mock"))
+    assert "waits to hear" in real.step(f"clear {A}")[1]["error"]
+    start(closing, rig, "c", "--fresh")
+    real.await_shown(f"{A}.lever_bolt", "free")
+    assert "claim" not in real.log

@@ -135,9 +135,13 @@ def test_an_old_copy_of_a_state_file_is_found_out(network):
     a.do(*past(A))
     network.run(0.1)
     a.disk = old
-    a.start()
+    a.start().do("ring a b query")
     network.run(1.5)
+    a.do("ring a b query")
+    a.start()
+    network.run(8)
     assert "older than b remembers" in troubles(a)
+    assert "older than b remembers" in troubles(network.nodes[1])
     assert a[f"{A}.lever_bolt"] == "held"
 
 
@@ -213,3 +217,10 @@ def test_telephone_messages_cross_through_a_post_that_was_down(network):
 def test_a_computer_works_only_its_own_posts(network):
     with pytest.raises(Refused, match="post b is worked on another computer"):
         network.nodes[0].do(f"clear {B}")
+
+
+def test_an_out_cannot_be_withdrawn_while_its_train_is_on_another_computer(network):
+    a = network.nodes[0]
+    a.do(f"send {A} 1", "shunt 1", f"report-out {A} 1")
+    with pytest.raises(Refused, match="still out"):
+        a.do(f"withdraw {A} 1")
