@@ -12,6 +12,7 @@ from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside, 
 from emulator.scenario.model import ExpectationFailed, Model
 from emulator.scenario.script import read_script
 from firmware_bridge.hookup import BoardError
+from wiring.mistakes import BadInput
 from wiring.reading import parse_rig
 
 File = str | PathLike[str]
@@ -50,8 +51,13 @@ class Line(_Steps):
     ) -> None:
         """`posts` maps each id to "station" or "intermediate"; by default a, b and c, with b intermediate."""
         row = {"a": "station", "b": "intermediate", "c": "station"} if posts is None else posts
+        if not isinstance(row, Mapping):
+            raise BadInput('posts maps each id to its kind, such as {"a": "station", "c": "station"}')
         tables = {
-            "line": {"tracks": list(tracks), "turns_to_block": turns_to_block},
+            "line": {
+                "tracks": [tracks] if isinstance(tracks, str) else list(tracks),
+                "turns_to_block": turns_to_block,
+            },
             "post": [{"id": name, "kind": kind} for name, kind in row.items()],
             "instrument": {name: dict(fitted) for name, fitted in (fittings or {}).items()},
         }

@@ -1,6 +1,6 @@
 """Telling a person what is wrong with what they wrote."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 
 MOST_SHOWN = 100
@@ -34,11 +34,12 @@ def nearest(word: str, names: Collection[str]) -> str | None:
     return next(iter(get_close_matches(word, likely or names, 1, 0)), None)
 
 
-def unknown(what: str, word: str, names: Collection[str]) -> str:
+def unknown(what: str, word: str, names: Collection[str], synonyms: Mapping[str, str] | None = None) -> str:
     if not names:
         return f"unknown {what} {quoted(word)}; there is none on this rig"
+    meant = (synonyms or {}).get(word) or nearest(word, names)
     choice = f" (one of {', '.join(names)})" if 1 < len(names) <= 8 else ""
-    return f"unknown {what} {quoted(word)}; did you mean {nearest(word, names)!r}?{choice}"
+    return f"unknown {what} {quoted(word)}; did you mean {meant!r}?{choice}"
 
 
 class Mistakes:

@@ -106,12 +106,13 @@ def _explain(detail: ErrorDetails, model: type[BaseModel]) -> str:
     if detail["type"] == "extra_forbidden":
         return unknown("key", key, list(model.model_fields))
     if detail["type"] == "literal_error" and isinstance(value, str):
-        return unknown("value", value, str(detail["ctx"]["expected"]).split("'")[1::2])
+        return unknown("value", value, str(detail["ctx"]["expected"]).split("'")[1::2], _SYNONYMS)
     # An address may have a password in it.
     secret = isinstance(value, dict) or key in _NEVER_ECHOED
     return cause if secret else f"{quoted(value)} will not do: {cause}"
 
 
+_SYNONYMS = dict.fromkeys(("block", "block post", "blockpost", "post", "mellemblokpost"), "intermediate")
 _NEVER_ECHOED = ("broker", "password")
 
 

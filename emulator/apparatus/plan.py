@@ -81,6 +81,9 @@ class Plan:
                         yield stretch
                     stretch = [Place(post.id, track, "exit")]
 
+    def ids_by_name(self) -> dict[str, str]:
+        return {post.name.casefold(): post.id for post in self.posts}
+
     def row(self) -> str:
         """What makes two lines the same line. Names, fittings and wires are no part of it."""
         posts = " ".join(post.id if post.station else f"({post.id})" for post in self.posts)

@@ -1,6 +1,7 @@
 """Serving the panel, on a thread of its own."""
 
 import asyncio
+import logging
 import secrets
 import socket
 import threading
@@ -31,6 +32,17 @@ class _Server(uvicorn.Server):
         self.serving.set()
         await self._ending.wait()
 
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn's own fails on a page that is closing at that moment, and waits for one that is dead."""
+        logging.getLogger("uvicorn.error").disabled = True
+        for server in self.servers:
+            server.close()
+        await asyncio.sleep(0.05)  # for answers that are on their way
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+        if self.server_state.tasks:
+            await asyncio.wait(self.server_state.tasks, timeout=0.5)
+
     def end(self) -> None:
         if self._loop:
             with suppress(RuntimeError):
@@ -55,7 +67,6 @@ class Panel:
             log_level="error",
             access_log=False,
             proxy_headers=False,
-            timeout_graceful_shutdown=1,
         )
         self._server = _Server(config)
         self._thread = threading.Thread(

@@ -4,7 +4,7 @@ from typing import Any
 
 from emulator.apparatus.instrument import Instrument
 from emulator.apparatus.part import Indication
-from emulator.rulebook.signalman import next_move
+from emulator.rulebook.standstill import why_waiting
 from emulator.runtime.box import SignalBox
 
 View = dict[str, Any]
@@ -49,7 +49,7 @@ class Views:
     def post(self, name: str) -> View:
         box = self._box
         post, automatic = box.model.posts[name], name in box.traffic.automatic
-        advice = None if automatic else next_move(box.model, post)
+        advice = box.traffic.advice(name)
         return {
             "indications": {each: indication.read() for each, indication in self._shown[name].items()},
             "instruments": {each.name: self._instrument(each) for each in post.instruments},
@@ -58,7 +58,8 @@ class Views:
             "danger": box.model.supervisor.posts[name].state.danger,
             "on_duty": post.state.on_duty,
             "troubles": list(post.troubles.values()),
-            "hint": advice and {"step": advice.step, "why": advice.why},
+            "waiting": None if advice else why_waiting(box.model, post),
+            "hint": {"step": advice.step, "why": advice.why} if advice and not automatic else None,
         }
 
     def connections(self) -> list[View]:

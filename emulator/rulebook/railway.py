@@ -58,6 +58,7 @@ class Railway(BlockLine):
         if not amount:
             return
         watches = [self.supervisor.instruments[each] for each in post.instruments if each.state.key_down]
+        under_way = [watch for watch in watches if not watch.instrument.state.finished]
         for watch in watches:
             watch.cranking(amount)
         for each in post.instruments:
@@ -67,7 +68,7 @@ class Railway(BlockLine):
             if bell.state.button_down:
                 self.supervisor.bells[bell].cranked(amount)
         post.crank(amount)
-        for watch in watches:
+        for watch in under_way:
             if watch.instrument.state.finished:
                 watch.finished()
 

@@ -34,6 +34,9 @@ def _moves(railway: Railway, post: Post, occupied: Occupied) -> Iterator[Advice]
     watches = [railway.supervisor.instruments[each] for each in post.instruments]
     bells = [railway.supervisor.bells[each] for each in post.bells.values()]
     danger = railway.supervisor.posts[post.name].state.danger
+    # A pause would cut the call in two, so only danger comes before it.
+    for bell in [] if danger else bells:
+        yield from _finish_ringing(bell)
     for watch in watches:
         yield from _restore(railway, watch)
     for watch in watches:
@@ -80,10 +83,13 @@ def _finish_ringing(watch: BellWatch) -> Iterator[Advice]:
     if not watch.bell.state.button_down:
         return
     wanted = CALLS["understood" if watch.state.answer_owed else "train"][0]
-    if watch.state.this_ring >= wanted * TURN:
+    left = wanted - watch.state.this_ring // TURN
+    if left <= 0:
         yield Advice(f"release {watch.bell.name}", "Let the bell button go.")
     else:
-        yield Advice(f"crank {watch.post} 1", f"Turn the crank {wanted} times, to ring.")
+        yield Advice(
+            f"crank {watch.post} 1", f"Turn the crank without pausing: {left} of {wanted} turns to go."
+        )
 
 
 def _answer(railway: Railway, watch: BellWatch) -> Iterator[Advice]:
@@ -118,12 +124,26 @@ def _work(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
         elif approach.first and _signal_was_taken_back(watch):
             why = "The one pull of the lever is spent: shunt the train out, and block behind it (IV.3 b)."
             yield Advice(f"shunt {approach.first.number}", why)
+        elif approach.first and _blocked_for_nothing(watch):
+            why = "The section is blocked with no train in it: shunt this one out (IV.3 a, g)."
+            yield Advice(f"shunt {approach.first.number}", why)
 
 
 def _signal_was_taken_back(watch: InstrumentWatch) -> bool:
     instrument = watch.instrument
     untouched = not instrument.rear and instrument.fields[0].eye == "white" and not instrument.cut_off
     return untouched and instrument.state.worked and not watch.state.behind
+
+
+def _blocked_for_nothing(watch: InstrumentWatch) -> bool:
+    at = watch.instrument
+    return (
+        watch.state.empty
+        and not at.rear
+        and at.fields[0].eye == "red"
+        and not at.cut_off
+        and not at.state.key_down
+    )
 
 
 def _way_is_free(railway: Railway, watch: InstrumentWatch) -> bool:

@@ -49,8 +49,7 @@ class Supervisor:
     def train_passed_backwards(self, instrument: Instrument, train: Train | None) -> None:
         watch = self.instruments[instrument]
         if train:
-            if watch.state.behind and watch.state.behind.number == train.number:
-                watch.train_came_back()
+            watch.train_came_back(train)
             self._crossed_boundary(watch.book, train, leaving=not instrument.ahead)
 
     def order(self, seal: Seal) -> None:

@@ -50,7 +50,7 @@ def chosen_posts(rig: Rig, given: Iterable[str]) -> list[str]:
     ids = [post.id for post in rig.layout.posts]
     chosen = {fold(each) for each in given}
     for each in sorted(chosen - set(ids)):
-        raise BadInput(f"{rig.path}: {unknown('post', each, ids)}")
+        raise BadInput(f"{rig.path}: {unknown('post', each, ids, plan_of(rig.layout).ids_by_name())}")
     return [each for each in ids if each in chosen]
 
 

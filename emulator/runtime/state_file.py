@@ -73,7 +73,7 @@ def reading(path: Path, row: str) -> Iterator["StateFile"]:
     """One moment of the file, which a running line may go on writing to."""
     if not path.is_file():
         raise BadInput(
-            f"{path}: there is no such state file; `linieblok run` makes one, and --state names another"
+            f"{path}: there is no such state file; give the --mock, --post or --state that `run` had"
         )
     try:
         made = _commits_made(path)

@@ -15,6 +15,14 @@ from wiring.text import fold
 _MOST_REMEMBERED = 50_000
 _NORMAL = (".eye", ".aspect", ".tableau", "_bolt")
 _EVERYDAY = [verb for verb in VERBS if verb not in RECORDED]
+_SYNONYMS = {
+    "pull": "clear",
+    "reverse": "clear",
+    "stop": "restore",
+    "turn": "crank",
+    "hold": "press",
+    "sleep": "wait",
+}
 
 
 class ExpectationFailed(AssertionError):
@@ -52,6 +60,8 @@ class Model(Railway):
         self._stirred: dict[Part[Any], None] = {}
 
     def parse(self, text: str) -> Step:
+        if not isinstance(text, str):
+            raise BadInput(f"a step is a string, not {type(text).__name__}; give several as do(*steps)")
         step = self._parsed.get(text)
         if not step:
             if len(self._parsed) > _MOST_REMEMBERED:
@@ -124,7 +134,7 @@ class Model(Railway):
         name = fold(name)
         verb = VERBS.get(name)
         if not verb:
-            raise BadInput(unknown("step", name, _EVERYDAY) if name else "the step is empty")
+            raise BadInput(unknown("step", name, _EVERYDAY, _SYNONYMS) if name else "the step is empty")
         if verb.words and verb.words[-1].rest and len(given) > len(verb.words):
             given[len(verb.words) - 1 :] = [" ".join(given[len(verb.words) - 1 :])]
         if not sum(not word.optional for word in verb.words) <= len(given) <= len(verb.words):

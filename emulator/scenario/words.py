@@ -37,6 +37,12 @@ def _look_up(what: str, word: str, table: Mapping[str, Any]) -> Any:
     return table[word]
 
 
+def _post(model: "Model", word: str, what: str, table: Mapping[str, Any]) -> Any:
+    if word not in table:
+        raise BadInput(unknown(what, word, table, model.plan.ids_by_name()))
+    return table[word]
+
+
 def _named(label: str, what: str, table: Callable[["Model"], Mapping[str, Any]]) -> Word:
     return Word(label, lambda model, word, _: _look_up(what, word, table(model)))
 
@@ -78,6 +84,11 @@ def _text(model: "Model", text: str, before: list[Any]) -> str:
 
 
 def _indication(model: "Model", word: str, before: list[Any]) -> str:
+    if word in model.levers or word in model.fields:
+        shown = [
+            name for name in model.indications if name.startswith(f"{word}.") and "_" not in name[len(word) :]
+        ]
+        raise BadInput(f"{word!r} is no indication; say which of its own, such as {', '.join(shown)}")
     if word != "normal":
         _look_up("indication", word, model.indications)
     return word
@@ -95,7 +106,7 @@ def _speaker(model: "Model", word: str, before: list[Any]) -> str:
     return word
 
 
-POST = _named("POST", "post", lambda model: model.posts)
+POST = Word("POST", lambda model, word, _: _post(model, word, "post", model.posts))
 INSTRUMENT = _named("INSTRUMENT", "instrument", lambda model: model.instruments)
 STATION = _named("INSTRUMENT", "exit or entry", lambda model: model.station_ends)
 EXIT = _named("EXIT", "exit", lambda model: model.exits)
@@ -107,7 +118,7 @@ SEAL = _named("PART", "sealed part", lambda model: model.seals)
 FAULT = _named("PART", "part", lambda model: model.faults)
 LOCK = _named("INSTRUMENT", "instrument or route lock", lambda model: model.locks)
 PLIERS = _named("PLIERS", "pliers", lambda model: model.pliers)
-NEIGHBOUR = Word("NEIGHBOUR", lambda _, word, before: _look_up("neighbour", word, before[0].bells))
+NEIGHBOUR = Word("NEIGHBOUR", lambda model, word, before: _post(model, word, "neighbour", before[0].bells))
 CALL = one_of(*CALLS, label="CALL")
 TURNS = _number("TURNS", MOST_TURNS, TURN)
 SECONDS = _number("SECONDS", MOST_SECONDS, 1000)

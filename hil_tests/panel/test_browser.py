@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hil_tests.standins.base import until
+from hil_tests.standins.lcus import Lcus
 from hil_tests.support import ADVICE, A, B, C, long_row, past, write_rig
 
 
@@ -216,3 +217,26 @@ def test_a_trainee_picks_a_drill_works_a_post_and_is_debriefed(start, visit):
     lesson.get_by_role("button", name="Finish").click()
     expect(lesson).to_contain_text("Debrief: 2 breaches")
     expect(lesson).to_contain_text("no bell call went ahead")
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (1024, 768)])
+def test_the_levers_and_an_alarm_are_in_sight_without_scrolling(start, visit, tmp_path, width, height):
+    with Lcus() as board:
+        line = start(write_rig(tmp_path, board={"io": board.table()}, outputs={f"{A}.eye.red": "io:1"}))
+        page = visit(line.url, viewport={"width": width, "height": height})
+        expect(part(page, f"{A}.lever")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#alarm")).to_contain_text("Alarm at a: board io is lost")
+    expect(page.locator("#alarm")).to_be_in_viewport(ratio=1)
+
+
+def test_tapping_an_exits_treadle_sends_a_train_and_a_held_crank_stops_short_of_danger(start, visit, rig):
+    line = start(rig)
+    page = visit(line.url)
+    part(page, f"{A}.lever").click()
+    shows(page, f"{A}.aspect", "clear")
+    part(page, f"{A}.treadle").click()
+    expect(page.get_by_role("img", name="Train 101")).to_be_visible()
+    part(page, "a.bell.b.button").click()
+    part(page, "a.crank").hover()
+    page.mouse.down()
+    line.await_shown("b.bell.a.heard", "train")

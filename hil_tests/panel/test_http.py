@@ -139,3 +139,16 @@ def test_a_drill_has_a_line_of_its_own(line):
     line.do("expect normal")
     assert line.request("POST", "/api/drills", {"name": "pasage", "post": "a"})[0] == 400
     assert line.request("GET", "/drill/none/api/state")[0] == 404
+
+
+def test_stopping_is_quiet_with_a_page_closing_and_a_step_waiting():
+    with Run() as line, socket.create_connection(("127.0.0.1", urlsplit(line.url).port)) as waiting:
+        waiting.sendall(
+            b'POST /api/step HTTP/1.1\r\nHost: localhost\r\nContent-Length: 19\r\n\r\n{"step": "wait 50"}'
+        )
+        with live(line) as page:
+            page.recv(10)
+            page.protocol.send_close()
+            page.socket.sendall(b"".join(page.protocol.data_to_send()))
+            assert line.stop() == 0
+        assert line.lines[-1].startswith("ready")

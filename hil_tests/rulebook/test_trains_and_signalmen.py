@@ -4,7 +4,8 @@ import pytest
 
 from emulator import Line, Refused
 from emulator.rulebook.signalman import next_move
-from hil_tests.support import ADVICE, A, B, C, past
+from emulator.rulebook.standstill import why_waiting
+from hil_tests.support import ADVICE, A, B, C, past, worked
 from hil_tests.virtual import Virtual, make_rig
 
 
@@ -189,3 +190,40 @@ def test_automatic_posts_get_going_again_after_a_mishap_at_any_moment(mishap):
         # A train that is already starting, or a turn that is already coming, cannot be called back.
         excused = ("no-line-clear", "danger-ignored")
         assert [each for each in line.logged("breach") if each.split()[2] not in excused] == [], moment
+
+
+@pytest.mark.parametrize(
+    "muddle",
+    [
+        [f"nudge {A}", f"send {A}"],
+        [f"nudge {A}", f"block {A}", f"send {A}"],
+        [f"send {A} 7", *past(A), "set-back 7"],
+        [*worked(B), *worked(C), f"send {A}"],
+    ],
+    ids=["lever spent", "blocked empty", "set back", "treadles tapped"],
+)
+def test_a_visitors_muddle_is_put_right_by_the_next_train(muddle):
+    line = Virtual(make_rig())
+    line.do(*muddle)
+    for post in "abc":
+        line.box.set_automatic(post, True)
+    line.do("wait 200", "expect normal")
+    assert not any(trains(line).values())
+
+
+@pytest.mark.parametrize(
+    ("steps", "post", "why"),
+    [
+        (f"fault {A}.key", "a", "the key is at fault"),
+        (f"fault {A}.key", "b", "a must block behind it"),
+        (f"fault {A}.arm", "a", "the signal shows stop"),
+        (f"fault {B}.treadle", "b", "key lock holds; the train has gone, so it must be released by hand"),
+        (f"fault {C}.field; fault {C}.wire", "c", "b must block"),
+        (f"obstruction {C}", "a", "obstructed"),
+        (f"cut-seal {B}.key_lock", "b", "a seal is cut"),
+    ],
+)
+def test_a_standstill_is_explained(steps, post, why):
+    line = Virtual(make_rig(), automatic="abc")
+    line.do(*steps.split("; "), f"send {A}", "wait 200")
+    assert why in why_waiting(line.model, line.model.posts[post])

@@ -53,6 +53,8 @@ def test_ids_may_be_of_any_script_and_typed_either_way():
         ("claer a.down.exit", "unknown step 'claer'; did you mean 'clear'"),
         ("clear a.down.exti", "did you mean 'a.down.exit'"),
         ("clear b.down.advice", "unknown instrument"),
+        ("pull a.down.exit", "did you mean 'clear'"),
+        ("expect a.down.exit clear", "such as .*a.down.exit.aspect"),
         ("crank a", "too few words; write 'crank POST TURNS'"),
         ("crank a 1 2", "too many words"),
         ("crank a 1001", "limit of 1,000"),
@@ -134,3 +136,14 @@ def test_no_step_fails_in_any_but_the_three_documented_ways(steps):
             line.do(" ".join([verb, *words]))
         except (BadInput, Refused, ExpectationFailed) as error:
             assert str(error)
+
+
+def test_a_posts_name_leads_to_its_id():
+    with pytest.raises(BadInput, match="did you mean 'a'"):
+        Line.load(EXAMPLES / "line.toml").do("ring Avnby b train")
+
+
+@pytest.mark.parametrize("call", [lambda: Line(["a", "c"]), lambda: Line().do([f"clear {A}"])])
+def test_a_wrong_kind_of_argument_is_explained(call):
+    with pytest.raises(BadInput):
+        call()

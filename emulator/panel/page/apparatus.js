@@ -10,7 +10,7 @@ const LEVER = 62;
 const CASE_TOP = 196;
 const FRAME_TOP = 346;
 
-const bayWidth = (instrument) => Math.max(instrument.fields.length * FIELD, instrument.levers.length * LEVER);
+const bayWidth = (instrument) => Math.max(instrument.fields.length * FIELD + (instrument.fittings.aux_key ? 60 : 0), instrument.levers.length * LEVER);
 
 export function drawApparatus(post, shows) {
   const inner = post.instruments.reduce((sum, each) => sum + bayWidth(each), 0);
@@ -70,7 +70,7 @@ function drawInstrument(x, instrument, shows) {
     levers.map((_, at) => parts.lever(x + (at - (levers.length - 1) / 2) * step, FRAME_TOP + 68, instrument, at + 1, step - 4, shows)),
     parts.key(x, CASE_TOP - 2, instrument, spread, shows),
     ordered.map((field, at) => parts.eye(x - spread + at * FIELD, CASE_TOP + 44, instrument, field, shows)),
-    fittings.aux_key && parts.auxKey(x - 36, CASE_TOP + 22, instrument, shows),
+    fittings.aux_key && parts.auxKey(x - 54, CASE_TOP + 46, instrument, shows),
     parts.treadle(x, 495, instrument),
     extra,
   );

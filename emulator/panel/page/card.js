@@ -2,7 +2,7 @@
 
 import { drawApparatus } from "./apparatus.js";
 import { button, html, rebuild, setText } from "./dom.js";
-import { ask, line, shown, take } from "./line.js";
+import { ask, line, plainly, shown, take } from "./line.js";
 import { telephone } from "./telephone.js";
 
 // Steps that a hint may call for, but that have no part of the apparatus to point at.
@@ -10,9 +10,8 @@ const HAS_A_PART = /^(clear|restore|press|release|crank|reset) /;
 
 export function makeCard(post, alone) {
   const shows = [];
-  const kind = post.station ? ["Station", "Station"] : ["Intermediate post", "Mellemblokpost"];
   const title = html("h2", {}, alone || line.drill ? post.name : html("a", { href: `?post=${encodeURIComponent(post.id)}`, title: "Show this post alone" }, post.name));
-  const subtitle = html("p", {}, kind[0], post.station ? "" : [" · ", html("i", { lang: "da" }, kind[1])]);
+  const subtitle = html("p", {}, post.station ? "Station" : ["Intermediate post · ", html("i", { lang: "da" }, "Mellemblokpost")], " · ", html("code", {}, post.id));
   const head = html("div", { class: "head" }, html("div", {}, title, subtitle), !line.drill && automaticSwitch(post, shows));
   const element = html("article", { class: "post", id: `post-${post.id}`, "aria-label": post.name }, head);
   const show = () => shows.forEach((each) => each());
@@ -48,7 +47,7 @@ function advice(post, card, shows) {
     const state = line.posts[post.id];
     const hint = line.drill ? null : state.hint;
     const role = line.drill && (line.drill.post === post.id ? "You work this post." : "This post is played.");
-    setText(text, role || hint?.why || (state.automatic ? "The automatic signalman is on duty." : "Nothing is due here."));
+    setText(text, role || hint?.why || (state.waiting && plainly(state.waiting)) || (state.automatic ? "The automatic signalman is on duty." : "Nothing is due here."));
     element.classList.toggle("due", Boolean(hint) || line.drill?.post === post.id);
     const step = hint && !HAS_A_PART.test(hint.step) ? hint.step : state.danger && `looked-into ${post.id}`;
     rebuild(offer, step, () => step && button(step.startsWith("looked") ? "Danger looked into" : "Do so", () => take(step)));

@@ -68,8 +68,9 @@ export function onHold(element, isDown, press, release) {
   return element;
 }
 
-// One turn for a tap, and steady turning for as long as it is held.
-export function onCrank(element, turn) {
+// One turn for a tap, and steady turning while it is held. That stops by itself when enough has been
+// turned, or a train call would run on into a danger call; holding it again goes on.
+export function onCrank(element, turn, isEnough) {
   let timer;
   const once = () => {
     lastCranked = performance.now();
@@ -77,7 +78,13 @@ export function onCrank(element, turn) {
   };
   const stop = () => clearInterval(timer);
   onKeyboard(element, (event) => (!event.repeat || performance.now() - lastCranked > TURN_MS) && once());
-  onPointer(element, () => (stop(), once(), (timer = setInterval(once, TURN_MS))), stop);
+  const start = () => {
+    const wasEnough = isEnough();
+    stop();
+    once();
+    timer = setInterval(() => (isEnough() && !wasEnough ? stop() : once()), TURN_MS);
+  };
+  onPointer(element, start, stop);
   addEventListener("blur", stop);
   return element;
 }

@@ -1,7 +1,7 @@
 // Choosing a drill, being led through it, and the debrief.
 
 import { button, byId, html, rebuild } from "./dom.js";
-import { line, nameOf, post, take } from "./line.js";
+import { line, nameOf, plainly, post, take } from "./line.js";
 
 export async function chooseDrill() {
   const dialog = byId("drills");
@@ -50,7 +50,7 @@ function debrief({ debrief: { breaches, missed }, done, length }) {
   const count = breaches.length === 1 ? "1 breach" : `${breaches.length || "no"} breaches`;
   return html("div", { class: "debrief", role: "status" },
     html("h3", {}, `Debrief: ${count}${done < length ? ", and the drill was ended early" : ""}`),
-    html("ul", {}, breaches.map((each) => html("li", {}, each)), missed.map((each) => html("li", {}, "Left out: ", html("code", {}, each)))),
+    html("ul", {}, breaches.map((each) => html("li", {}, plainly(each))), missed.map((each) => html("li", {}, "Left out: ", html("code", {}, each)))),
     button("Another drill", chooseDrill),
   );
 }

@@ -66,9 +66,15 @@ function receive(message) {
   for (const listener of listeners) listener(message);
 }
 
+// Says "Avnby's down exit" for a.down.exit, except inside a step that is quoted to be typed.
+export const plainly = (text) =>
+  text.replace(/'[^']*'|([^\s.(']+)\.(down|up)\.(exit|signal|advice|entry)(?![.\w-]*\w)/g, (all, id, track, kind) =>
+    line.byId?.has(id) ? `${nameOf(id)}’s ${track} ${kind}` : all,
+  );
+
 export function explain(refusal) {
   clearTimeout(refusalShown);
-  setText(byId("refusal"), refusal ? `Refused: ${refusal}.` : "");
+  setText(byId("refusal"), refusal ? `Refused: ${plainly(refusal)}${/[?)]$/.test(refusal) ? "" : "."}` : "");
   refusalShown = setTimeout(() => setText(byId("refusal"), ""), 12000);
 }
 

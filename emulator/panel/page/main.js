@@ -1,10 +1,10 @@
 // Puts the page together when the line first answers, and passes each change on.
 
 import { makeCard } from "./card.js";
-import { button, byId, html, setText } from "./dom.js";
+import { button, byId, html, rebuild, setText } from "./dom.js";
 import { makeDrawer } from "./drawer.js";
 import { chooseDrill, showLesson } from "./drills.js";
-import { connect, explain, line, nameOf, onChange, take } from "./line.js";
+import { connect, explain, line, nameOf, now, onChange, plainly, take } from "./line.js";
 import { muted, setMuted } from "./sound.js";
 import { makeTrack } from "./track.js";
 
@@ -37,6 +37,7 @@ function build() {
   if (line.drill) setText(byId("whole"), "Leave the drill");
   byId("guide").hidden = Boolean(line.drill);
   for (const post of alone ? [alone] : here) cards.set(post.id, makeCard(post, alone));
+  cards.get(line.drill?.post)?.element.classList.add("own");
   byId("posts").replaceChildren(...[...cards.values()].map((card) => card.element));
   drawWhenNear();
   const at = layout.posts.indexOf(alone);
@@ -72,27 +73,54 @@ function senders({ posts, tracks }) {
     });
 }
 
-function showHint() {
-  const due = [...cards.keys()].filter((id) => line.posts[id].hint);
+function nextHint() {
+  const states = Object.entries(line.posts);
+  const due = states.filter(([, post]) => post.hint);
+  const own = due.filter(([id]) => cards.has(id));
   // Letting a signal fall or a key go cannot wait; a flap can.
-  const id = due.find((each) => !line.posts[each].hint.step.startsWith("reset")) ?? due[0];
-  const running = Object.values(line.posts).some((post) => Object.values(post.instruments).some((each) => each.trains.length));
-  const idle = running ? "A train is on its way. Nothing is due until it passes a signal." : byId("senders").children.length ? "Send a train, and follow the marked parts." : "Nothing is due until a train is offered.";
-  setText(byId("hint"), id ? `Next at ${nameOf(id)} — ${line.posts[id].hint.why}` : idle);
-  byId("senders").firstChild?.classList.toggle("hinted", !id && !running);
+  const [id, post] = own.find(([, each]) => !each.hint.step.startsWith("reset")) ?? own[0] ?? due[0] ?? [];
+  if (id) return [id, `${own.length ? "Next at" : "Waiting for"} ${nameOf(id)} — ${post.hint.why}`];
+  const trains = states.flatMap(([, each]) => Object.values(each.instruments).flatMap((at) => at.trains));
+  if (trains.some((train) => train.arrives > now())) return [null, "A train is on its way."];
+  const [at, waiting] = states.find(([, each]) => each.waiting) ?? [];
+  if (at) return [at, `At ${nameOf(at)} — ${plainly(waiting.waiting)}`];
+  if (trains.length) return [null, "Nothing is due until the train moves."];
+  return [null, byId("senders").children.length ? "Send a train, and follow the marked parts." : "Nothing is due until a train is offered.", true];
+}
+
+function showHint() {
+  const [id, text, idle] = nextHint();
+  rebuild(byId("hint"), [id, text], () => (cards.has(id) ? html("a", { href: `#post-${id}`, onclick: (event) => goTo(event, id) }, text) : text));
+  byId("senders").firstChild?.classList.toggle("hinted", Boolean(idle));
+}
+
+function showAlarm() {
+  const all = [...cards.keys()].flatMap((id) => line.posts[id].troubles.map((each) => `Alarm at ${nameOf(id)}: ${each}.`));
+  setText(byId("alarm"), all.length > 1 ? `${all[0]} (${all.length - 1} more below)` : (all[0] ?? ""));
+}
+
+// The apparatus is drawn to fit under the bar, whose height changes with the window and the drill.
+function fitUnderTheBar() {
+  const measure = () => {
+    document.documentElement.style.setProperty("--bar", `${byId("top").offsetHeight}px`);
+    document.documentElement.style.setProperty("--header", `${document.querySelector("header").offsetHeight}px`);
+  };
+  measure();
+  addEventListener("resize", measure);
 }
 
 function showBreach({ layout, log }) {
   const breach = log.findLast((each) => each.kind === "breach");
   if (!breach || layout || line.drill) return;
   byId("breach")?.remove();
-  const element = html("p", { id: "breach", role: "status" }, `Breach ${breach.text} `, button("Noted", () => element.remove()));
+  const element = html("p", { id: "breach", role: "status" }, `Breach ${plainly(breach.text)} `, button("Noted", () => element.remove()));
   byId("top").append(element);
   setTimeout(() => element.remove(), 20000);
 }
 
 onChange((message) => {
-  if (!showTrack) build();
+  const first = !showTrack;
+  if (first) build();
   for (const id of Object.keys(message.posts)) {
     cards.get(id)?.show();
     showTrack(id);
@@ -101,6 +129,8 @@ onChange((message) => {
   showBreach(message);
   if (line.drill) showLesson();
   else showHint();
+  if (first) fitUnderTheBar();
+  showAlarm();
 });
 
 const showMute = () => byId("mute").setAttribute("aria-pressed", muted);

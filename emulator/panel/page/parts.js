@@ -47,7 +47,7 @@ export function eye(x, y, instrument, field, shows) {
     seal(27, 12, `${field.name}.field`, shows),
     box("plate", -41, 36, 82, 43, 3),
     label("name", 0, 50, english), danish(0, 61, dansk),
-    label("tiny", 0, 73, `${side} ${shorten(nameOf(field.neighbour), 10)}`),
+    label("tiny", 0, 73, `${side} ${shorten(nameOf(field.neighbour), side === "to" ? 12 : 9)}`),
     words,
   );
   element.setAttribute("role", "img");
@@ -104,7 +104,7 @@ export function lever(x, y, instrument, number, width, shows) {
   const element = group(x, y, "lever", reach(-width / 2, -62, width, 114),
     path("quadrant", "M-27 26A27 27 0 0 1 27 26z"),
     svg("g", { class: "arm" }, box("painted", -4.5, -36, 9, 62, 2), box("steel", -3.5, -58, 7, 24, 3.5), path("catch", "M5-50l4 16v14")),
-    circle("brass", 7, 0, 22), words,
+    circle("brass", 7, 0, 22), instrument.levers.length > 1 && label("tiny", 0, 25, number), words,
   );
   const reversed = () => stateOf(instrument).lever === number;
   const title = `Lever${number > 1 ? ` ${number}` : ""}, ${titleOf(instrument)}`;
@@ -123,12 +123,18 @@ function pill(x, y, width, ...text) {
 export function treadle(x, y, instrument) {
   const element = pill(x, y, 84, label("small", 0, -1, "Treadle"), danish(0, 9, "Skinnekontakt"));
   control(element, `${instrument.name}.treadle`, `Treadle, ${titleOf(instrument)}`, []);
-  return onPush(element, () => take(`treadle ${instrument.name}`));
+  return onPush(element, () => {
+    // Whatever leaves a station is a train from then on, or the next post would wait for it in vain.
+    const clear = instrument.levers.some((each) => shown(`${each}.aspect`) === "clear");
+    const wired = line.layout.wired[`${instrument.name}.treadle`];
+    if (instrument.kind === "exit" && clear && !wired && !stateOf(instrument).trains.length) take(`send ${instrument.name}`);
+    take(`treadle ${instrument.name}`);
+  });
 }
 
 export function auxKey(x, y, instrument, shows) {
   const name = `${instrument.name}.aux_key`;
-  const element = group(x, y, "push", reach(-15, -15, 30, 30), circle("rim", 9), circle("button", 6), seal(10, 2, name, shows));
+  const element = group(x, y, "push", reach(-20, -26, 40, 44), label("tiny on-iron", 0, -15, "Auxiliary"), circle("rim", 11), circle("button", 7.5), seal(13, 0, name, shows));
   control(element, name, `Auxiliary key (hjælpeblokknap), ${titleOf(instrument)}`, []);
   return held(element, shows, name, () => stateOf(instrument).aux_key_down);
 }
@@ -175,8 +181,9 @@ export function crank(x, y, post, shows) {
     known = total;
   });
   control(element, `${post.id}.crank`, `Crank, ${post.name}`, [`crank ${post.id} 1`]);
-  return onCrank(element, async () => {
+  const turn = async () => {
     ahead = performance.now() + 600;
     if (await take(`crank ${post.id} 1`)) spin(1);
-  });
+  };
+  return onCrank(element, turn, () => line.posts[post.id].hint?.step.startsWith("release"));
 }

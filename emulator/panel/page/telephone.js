@@ -30,6 +30,7 @@ const MESSAGES = [
   ["Sign on for duty", "sign-on POST NAME", ALL],
 ];
 const BLANKS = { TRAIN: "Train", OTHER: "Other train", TEXT: "What it is", NAME: "Signature" };
+const ONE_WORD = { pattern: "\\s*\\S+\\s*", title: "The train's number alone, such as 101" };
 const STAGES = { asked: "asked for", clear: "has line clear", out: "is out" };
 
 export function telephone(post, shows) {
@@ -60,12 +61,12 @@ export function telephone(post, shows) {
 function form(post) {
   const track = html("select", { "aria-label": "Track" }, post.instruments.map((each, at) => html("option", { value: at }, `${each.track} ${each.kind}`)));
   const message = html("select", { "aria-label": "Message" });
-  const blanks = Object.entries(BLANKS).map(([blank, name]) => [blank, html("input", { "aria-label": name, placeholder: name, size: 9, maxlength: 200 })]);
+  const blanks = Object.entries(BLANKS).map(([blank, name]) => [blank, html("input", { "aria-label": name, placeholder: name, size: 9, maxlength: 200, required: blank !== "TEXT", ...(name.endsWith("rain") && ONE_WORD) })]);
   const instrument = () => post.instruments[track.value];
-  const showBlanks = () => blanks.forEach(([blank, input]) => (input.hidden = !message.value.includes(blank)));
+  const showBlanks = () => blanks.forEach(([blank, input]) => (input.hidden = input.disabled = !message.value.includes(blank)));
   const listMessages = () => {
     const fitting = MESSAGES.filter(([, , kinds]) => kinds.includes(instrument().kind));
-    message.replaceChildren(...fitting.map(([said, step]) => html("option", { value: step }, said)));
+    message.replaceChildren(...fitting.map(([said, step]) => html("option", { value: step }, `${said} (${step.split(" ")[0]})`)));
     showBlanks();
   };
   track.addEventListener("change", listMessages);

@@ -8,7 +8,8 @@ const RAILS = { up: 58, down: 88 };
 const TRAIN = 62;
 
 export function makeTrack(container, posts, goTo) {
-  const spacing = Math.max(posts.length > 3 ? 260 : 200, (Math.min(innerWidth, 1500) * (innerWidth < 700 ? 1.7 : 1) - 2 * MARGIN) / (posts.length - 1));
+  const room = Math.min(container.clientWidth, 1500) * (innerHeight <= 800 && container.clientWidth > 900 ? 1.25 : 1);
+  const spacing = Math.max(posts.length > 3 ? 280 : 200, (room - 2 * MARGIN) / (posts.length - 1));
   const width = 2 * MARGIN + spacing * (posts.length - 1);
   const xs = new Map(posts.map((post, at) => [post.id, MARGIN + at * spacing]));
   const shows = new Map(posts.map((post) => [post.id, []]));
@@ -39,7 +40,7 @@ function drawPost(post, xs, shows, goTo) {
   const x = xs.get(post.id);
   const house = post.station ? path("house", "M-26 0v-13l8-8h36l8 8v13z") : path("house", "M-9 0v-15l9-7l9 7v15z");
   const link = svg("a", { href: `#post-${post.id}`, onclick: (event) => goTo(event, post.id) },
-    label("place", x - (post.station ? 0 : 14), 134, shorten(post.name, post.station ? 14 : 12)),
+    label("place", x - (post.station ? 0 : 14), 134, shorten(post.name, post.station ? 16 : 14)),
   );
   link.classList.toggle("left-of-signal", !post.station);
   return svg("g", { class: post.here ? "" : "elsewhere" },

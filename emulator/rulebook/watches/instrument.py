@@ -18,6 +18,7 @@ class InstrumentWatchState:
     dummy: bool = False
     behind: Train | None = None
     turns: int = 0
+    empty: bool = False  # the section ahead is blocked, with no train in it
     # Since the lever was pulled.
     passed: bool = False
     # In this press of the key.
@@ -82,11 +83,13 @@ class InstrumentWatch(Part[InstrumentWatchState]):
         # A train that is shunted past a blocked field has had its blocking already.
         if not instrument.to_ahead or not instrument.to_ahead.state.position:
             state.behind = Train(**vars(train)) if train else Train("")
-        state.passed = on_signal
+        state.passed, state.empty = on_signal, False
         self.touch()
 
-    def train_came_back(self) -> None:
-        self.state.behind = None
+    def train_came_back(self, train: Train) -> None:
+        if self.state.behind and self.state.behind.number == train.number:
+            self.state.behind = None
+        self.state.empty = train.kind == "ordinary"
         self.touch()
 
     def unsealed(self) -> bool:
@@ -126,6 +129,7 @@ class InstrumentWatch(Part[InstrumentWatchState]):
             self._breach("eye-split")
 
     def finished(self) -> None:
+        self.state.empty = not self.state.behind
         self.state.rung = self.state.dummy = False
         self.state.behind, self.state.turns = None, 0
         self.book.forget_tail()
