@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from emulator.panel.views import View, Views
 from emulator.runtime.logbook import LogLine
-from emulator.runtime.loop import News, Runtime
+from emulator.runtime.loop import News, Runtime, Stopped
 
 T = TypeVar("T")
 FRAME_S = 0.05
@@ -60,7 +60,7 @@ class Feed:
         changed = self._pages[ready] = set(self._posts)
         self._pump = self._pump or asyncio.create_task(self._keep_fresh())
         try:
-            while True:
+            while not self.runtime.stopped.is_set():
                 ready.clear()
                 lines = [line._asdict() for number, line in self._lines if number > seen]
                 seen = self._lines[-1][0] if self._lines else 0
@@ -85,9 +85,13 @@ class Feed:
         while not self.runtime.stopped.is_set():
             stirred.clear()
             self._wake = partial(loop.call_soon_threadsafe, stirred.set)
-            await asyncio.shield(self._refresh())
+            await asyncio.shield(self._refresh_unless_stopped())
             await asyncio.sleep(FRAME_S)
             await stirred.wait()
+
+    async def _refresh_unless_stopped(self) -> None:
+        with suppress(Stopped):
+            await self._refresh()
 
     async def _refresh(self) -> None:
         async with self._refreshing:

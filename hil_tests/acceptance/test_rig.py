@@ -3,9 +3,14 @@
 Every expectation is written out here, so that on mock boards it tests the model, and on hardware the wires too.
 """
 
+import pytest
+
 from emulator.apparatus.plan import TURN
 from emulator.bench.probe import Probe
 from emulator.plugin import rig_of
+
+# An operator takes as long as they need; every wire has its own limit.
+pytestmark = pytest.mark.timeout(0)
 
 
 def test_the_line_is_at_rest(bench):

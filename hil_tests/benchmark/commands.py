@@ -1,8 +1,10 @@
 """What the commands cost: to idle, to start, to play and to verify."""
 
+import sqlite3
 import statistics
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 from time import monotonic, sleep
 
@@ -48,15 +50,21 @@ def idle(workshop):
     )
 
 
+def until_ready(state):
+    began = monotonic()
+    with Run(RIGS["pi-panel"], "--state", state, env=MOCK_PINS):
+        return monotonic() - began
+
+
 def start(workshop):
-    state, times, floors = workshop.file(), [], []
-    for _ in range(7):
-        began = monotonic()
-        with Run(RIGS["pi-panel"], "--state", state, env=MOCK_PINS):
-            times.append(monotonic() - began)
-        floors.append(timed(lambda: python(LIBRARIES)))
-    taken, floor = statistics.median(times), statistics.median(floors)
-    yield Figure("`run` to `ready`", f"{taken:.2f} s", f"{floor:.2f} s", "1 s", taken < 1)
+    short, long = workshop.file(), workshop.file()
+    until_ready(long)
+    with closing(sqlite3.connect(long)) as db, db:
+        db.executemany("INSERT INTO history VALUES (0, 0, 'step', 'panel', ?)", [("restart",)] * 1_000_000)
+    rounds = [(until_ready(short), until_ready(long), timed(lambda: python(LIBRARIES))) for _ in range(7)]
+    *medians, floor = map(statistics.median, zip(*rounds, strict=True))
+    for name, taken in zip(("`run` to `ready`", "... with a million steps of history"), medians, strict=True):
+        yield Figure(name, f"{taken:.2f} s", f"{floor:.2f} s", "1 s", taken < 1)
 
 
 def play(workshop):

@@ -83,7 +83,7 @@ def crank(workshop):
     line.run.do(f"nudge {A}", f"press {A}")
     lags = line("crank", 17, 5000, 500)
     floor("bare_gpio", 17, 22, workshop.file())
-    worst_floor = max(floor("contact_to_lamp", 17, 22, 2000))
+    worst_floor = max(floor("contact_to_lamp", 17, 22, 5000))
     measured = f"{5000 - len(lags)} lost, at worst {ms(max(lags))} behind"
     met = len(lags) == 5000 and max(lags) <= 0.02
     yield Figure(
