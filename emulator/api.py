@@ -84,7 +84,7 @@ class Bench(_Steps):
         """Amperes that the rig draws from the tester's supply."""
         if not self._trial.hardware:
             raise BoardError("there is no current to measure on mock boards; use --hardware")
-        return self._trial.hardware.current()
+        return self._trial.hardware.supply.current()
 
 
 class RunningRig:

@@ -1,5 +1,6 @@
 """The pytest plugin: `--rig`, `--hardware`, the fixture `bench`, and `*.scenario` files as tests."""
 
+import signal
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,8 +36,22 @@ def pytest_configure(config: pytest.Config) -> None:
         rig_of(config)
     elif config.getoption("hardware"):
         raise pytest.UsageError("--hardware needs --rig FILE, to know which boards to open")
+    if config.getoption("hardware"):
+        _unwind_on_signals(config)
     if config.getoption("hardware") and config.getoption("numprocesses", None):
         raise pytest.UsageError("--hardware cannot share one bench between processes; leave out -n")
+
+
+def _unwind_on_signals(config: pytest.Config) -> None:
+    """A cancelled job or a dropped connection must reach the teardown, which turns the outputs off."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+
+    def put_back() -> None:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+    config.add_cleanup(put_back)
 
 
 def rig_of(config: pytest.Config) -> Rig:

@@ -31,10 +31,10 @@ def open_port(name: str, baud: int, timeout: float, **options: Any) -> "Serial":
     """Open the port for this program alone."""
     import serial
 
+    if not name.lower().startswith("rfc2217://"):  # which refuses the setting, and has a timeout of its own
+        options["write_timeout"] = WRITE_TIMEOUT_S
     try:
-        return serial.serial_for_url(
-            name, baudrate=baud, timeout=timeout, write_timeout=WRITE_TIMEOUT_S, exclusive=True, **options
-        )
+        return serial.serial_for_url(name, baudrate=baud, timeout=timeout, exclusive=True, **options)
     except (OSError, ValueError) as error:
         raise Fault(_why_not(error)) from error
 

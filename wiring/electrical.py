@@ -21,6 +21,14 @@ def mistakes(rig: Rig) -> Iterator[tuple[str, str]]:
     computers = _computers(rig)
     yield from _shared_channels(rig, computers)
     yield from _shared_ports(rig, computers)
+    if rig.supply:
+        port = rig.boards[rig.supply.board].connection()
+        others = (wire for _, wire, _ in rig.sections() if wire is not rig.supply)
+        if port and any(rig.boards[wire.board].connection() == port for wire in others):
+            yield (
+                "tester.supply",
+                f"it is switched on before the other boards open, so {port} must be its own",
+            )
     wired = {wire.name for wire in rig.inputs + rig.outputs}
     for wire in rig.inputs:
         if wire.name.endswith(".lever_moved") and (lever := wire.name.removesuffix("_moved")) not in wired:

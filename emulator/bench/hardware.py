@@ -34,8 +34,7 @@ class Hardware:
         self.breaches: list[Breach] = []
         self._box = box = self.runtime.box
         self._operator, self._limit_s = operator, limit_s
-        self._supply, self._settling_s = Supply(rig), settling_time(rig)
-        self.current = self._supply.current
+        self.supply, self._settling_s = Supply(rig), settling_time(rig)
         self._keyboard = Keyboard({name: box.points[name] for name in box.real})
         self._drives = {wire.name: wire for wire in rig.drives if wire.name in box.real}
         self._reads = {wire.name: wire for wire in rig.reads}
@@ -57,8 +56,8 @@ class Hardware:
 
     def open(self) -> None:
         with ExitStack() as closing:
-            closing.callback(self._supply.switch_off)
-            self._supply.switch_on()
+            closing.callback(self.supply.switch_off)
+            self.supply.switch_on()
             self.runtime.start()
             closing.callback(self.runtime.stop)
             self._closing = closing.pop_all()
@@ -118,7 +117,11 @@ class Hardware:
             )
             limit_s = OPERATOR_S
         elif wire.turns_per_second:
+            asked = monotonic()
             self._set(wire.name, True)
+            if any(bell.state.button_down for bell in self._box.model.posts[wire.post].bells.values()):
+                # Letting go takes as long to arrive as pressing did, and too many turns make another call.
+                amount -= min(amount // 2, round((monotonic() - asked) * wire.turns_per_second * TURN))
             limit_s = self._limit_s + amount / TURN / wire.turns_per_second
         else:
             for _ in range(ceil(amount * wire.pulses_per_turn / TURN)):

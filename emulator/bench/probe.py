@@ -45,7 +45,7 @@ class Probe:
             self._bridge.open()
             yield
             if self.rig.supply:
-                self._tell(f"The rig draws {supply.current():.3f} A with every output off.")
+                self._tell(f"With every output off, {supply.reading()}.")
 
     def inputs_on(self) -> list[Wire]:
         return [wire for wire in self.rig.inputs if self._levels.get(wire.at)]

@@ -32,6 +32,13 @@ class Supply:
             raise BoardError('this rig has no supply; name one under [tester], such as supply = "psu:CH1"')
         return self._bridge.measure(self._wire.board, self._wire.channel)
 
+    def reading(self) -> str:
+        """For a report, which goes on without it: a plain relay may switch the power, too."""
+        try:
+            return f"the rig draws {self.current():.3f} A"
+        except BoardError as error:
+            return f"the current is not measured: {error}"
+
 
 def settling_time(rig: Rig) -> float:
     """Seconds from an output being written until every tester's input that it reaches has been read."""

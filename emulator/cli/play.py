@@ -37,7 +37,7 @@ def play(
         with trial:
             passed += report(trial.play(script, strict))
             if trial.hardware and rig.supply:
-                click.echo(f"      the rig draws {trial.hardware.current():.3f} A")
+                click.echo(f"      {trial.hardware.supply.reading()}")
     finish(passed, len(scenarios))
 
 

@@ -62,9 +62,10 @@ class Guard:
         if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
             return 403, "requests from another site are refused"
         if self._token:
+            scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
             offers = (
                 (request.query_params.get("token", ""), self._token),
-                (request.headers.get("authorization", ""), f"Bearer {self._token}"),
+                (bearer if scheme.lower() == "bearer" else "", self._token),
                 (request.cookies.get(cookie, ""), quote(self._token, safe="")),
             )
             if not any(compare_digest(given.encode(), right.encode()) for given, right in offers):

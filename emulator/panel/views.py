@@ -50,6 +50,7 @@ class Views:
         box = self._box
         post, automatic = box.model.posts[name], name in box.traffic.automatic
         advice = box.traffic.advice(name)
+        for_a_person = advice and (advice.needs_judgement or not automatic)
         return {
             "indications": {each: indication.read() for each, indication in self._shown[name].items()},
             "instruments": {each.name: self._instrument(each) for each in post.instruments},
@@ -59,7 +60,7 @@ class Views:
             "on_duty": post.state.on_duty,
             "troubles": list(post.troubles.values()),
             "waiting": None if advice else why_waiting(box.model, post),
-            "hint": {"step": advice.step, "why": advice.why} if advice and not automatic else None,
+            "hint": {"step": advice.step, "why": advice.why} if advice and for_a_person else None,
         }
 
     def connections(self) -> list[View]:

@@ -97,7 +97,7 @@ class Railway(BlockLine):
 
     def current(self, field: Field, amount: int) -> None:
         field.receive(amount)
-        self.supervisor.instruments[self.owners[field]].current_came()
+        self.supervisor.instruments[self.owners[field]].current_came(field)
 
     def missed_call(self, bell: Bell) -> None:
         bell.drop_flap()

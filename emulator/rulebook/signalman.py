@@ -121,29 +121,19 @@ def _work(railway: Railway, watch: InstrumentWatch) -> Iterator[Advice]:
     if not instrument.state.lever and _train_is_due(railway, watch) and _way_is_free(railway, watch):
         if not instrument.why_lever_held():
             yield Advice(f"clear {instrument.name}", "A train is due and the way is free: pull the lever.")
-        elif approach.first and _signal_was_taken_back(watch):
-            why = "The one pull of the lever is spent: shunt the train out, and block behind it (IV.3 b)."
-            yield Advice(f"shunt {approach.first.number}", why)
-        elif approach.first and _blocked_for_nothing(watch):
-            why = "The section is blocked with no train in it: shunt this one out (IV.3 a, g)."
-            yield Advice(f"shunt {approach.first.number}", why)
+        elif approach.first and not (instrument.rear or instrument.cut_off or state.inside):
+            yield from _shunt_out(watch, approach.first.number)
 
 
-def _signal_was_taken_back(watch: InstrumentWatch) -> bool:
-    instrument = watch.instrument
-    untouched = not instrument.rear and instrument.fields[0].eye == "white" and not instrument.cut_off
-    return untouched and instrument.state.worked and not watch.state.behind
-
-
-def _blocked_for_nothing(watch: InstrumentWatch) -> bool:
+def _shunt_out(watch: InstrumentWatch, train: str) -> Iterator[Advice]:
+    """The exit's lever is held, though no train has gone into the section."""
     at = watch.instrument
-    return (
-        watch.state.empty
-        and not at.rear
-        and at.fields[0].eye == "red"
-        and not at.cut_off
-        and not at.state.key_down
-    )
+    if at.fields[0].eye == "white" and at.state.worked:
+        why = "The one pull of the lever is spent: shunt the train out, and block behind it (IV.3 b)."
+        yield Advice(f"shunt {train}", why)
+    elif at.fields[0].eye == "red":
+        why = "The section is blocked, but no train went in. If it is empty, shunt this one out (IV.3 a, g)."
+        yield Advice(f"shunt {train}", why, True)
 
 
 def _way_is_free(railway: Railway, watch: InstrumentWatch) -> bool:

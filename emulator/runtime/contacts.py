@@ -102,6 +102,8 @@ class Contacts:
             self._desk.attempt(point.off, wire.at)
         if wire.name in self._stuck:
             self._time_treadle(wire, on)
+            if on and not seen:
+                self._doubt_treadle(wire)
 
     def _move(self, wire: Wire, point: Point, on: bool, seen: bool) -> None:
         name = wire.name.removesuffix("_moved")
@@ -138,6 +140,14 @@ class Contacts:
         else:
             del self.forced[name]
         self._desk.trouble(name.partition(".")[0], name, why and f"{why}. Put it back to rest")
+
+    def _doubt_treadle(self, wire: Wire) -> None:
+        """A first reading frees nothing, but an arm that a train would drop must not stay up."""
+        instrument = self._desk.model.instruments[wire.name.removesuffix(".treadle")]
+        if instrument.state.clear and instrument.fittings.auto_stop:
+            self._desk.note("trouble", wire.post, f"{wire.name} was found on, so its signal is put to stop")
+            self._desk.take(f"let-go {instrument.name}", wire.at)
+            self._let_go(instrument)
 
     def _time_treadle(self, wire: Wire, on: bool) -> None:
         if on:

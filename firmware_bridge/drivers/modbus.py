@@ -76,6 +76,10 @@ class ModbusSettings(Settings):
         return f"relay {channel}" if output else f"input {channel}"
 
 
+class _Refusal(Glitch):
+    """The unit is there, and answered with an exception."""
+
+
 class _Bus:
     """A port that stays open while any of its units uses it."""
 
@@ -125,9 +129,17 @@ class ModbusBoard(Board[ModbusSettings]):
     def write(self, changes: Mapping[str, bool]) -> None:
         # A board may work its relays in any order within a frame, so the offs get a frame of their own.
         for on in (False, True):
-            if part := {c: self.level(c, on) for c, wanted in changes.items() if wanted == on}:
+            if self._levels and (
+                part := {c: self.level(c, on) for c, wanted in changes.items() if wanted == on}
+            ):
                 levels = self._levels | part
-                self._ask("write_bits", 0, [int(level) for level in levels.values()])
+                try:
+                    self._ask("write_bits", 0, [int(level) for level in levels.values()])
+                except _Refusal:
+                    if self.hookup.outputs or not self.contacts:
+                        raise
+                    self._levels = {}  # an input module, with no relays to hold off
+                    return
                 self._levels = self._written = levels
 
     def poll(self) -> None:
@@ -160,7 +172,7 @@ class ModbusBoard(Board[ModbusSettings]):
         except minimalmodbus.NoResponseError:
             raise Glitch(f"{unit} does not answer; check its power, wiring, address and baud rate") from None
         except minimalmodbus.SlaveReportedException as error:
-            raise Glitch(f"{unit} refuses the request; check `channels` and `dialect` ({error})") from None
+            raise _Refusal(f"{unit} refuses the request; check `channels` and `dialect` ({error})") from None
         except minimalmodbus.ModbusException:
             raise Glitch(
                 f"the answer from {unit} is garbled; check the baud rate, wiring and `echo`"

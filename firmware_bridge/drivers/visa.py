@@ -91,10 +91,15 @@ class VisaBoard(Board[VisaSettings]):
             assert self._profile.outputs
             level = self._written[channel] = self.level(channel, on)
             command = _fill(self._profile.outputs.on if level else self._profile.outputs.off, channel)
-            # A failed command shows only in the error queue. Two messages would stall on TCP.
-            answer = self._ask(f"{command};:{self._profile.errors.removeprefix(':')}")
-            if not self._no_error(answer):
+            if not self._no_error(answer := self._command(command)):
                 raise Fault(f"it refuses {command}: {answer}")
+
+    def _command(self, command: str) -> str:
+        """A failed command shows only in the error queue. On a raw socket two messages would stall."""
+        if self.settings.resource.upper().endswith("::SOCKET") and not self.settings.library.endswith("@sim"):
+            return self._ask(f"{command};:{self._profile.errors.removeprefix(':')}")
+        self._resource.write(command)
+        return self._ask(self._profile.errors)
 
     def poll(self) -> None:
         for port in self._ports:

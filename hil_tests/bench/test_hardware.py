@@ -6,6 +6,7 @@ import pytest
 
 from hil_tests.bench.crosswired import crosswired, run_pytest
 from hil_tests.standins.base import until
+from hil_tests.standins.lcus import Lcus
 from hil_tests.standins.scpi import Scpi
 from hil_tests.support import COMMAND, A, linieblok
 
@@ -152,3 +153,11 @@ def test_a_supply_powers_the_rig_for_the_test_and_reports_its_current(tmp_path):
         assert result.returncode == 0
         assert float(result.stdout.split("the rig draws ")[1].split()[0]) > 0
         until(lambda: list(supply.history) == [("CH1", True), ("CH1", False)])
+
+
+def test_a_relay_may_be_the_supply_though_it_cannot_measure(tmp_path):
+    with crosswired("peer") as loom, Lcus() as relay:
+        rig = loom.write_rig(tmp_path, board={"psu": relay.table()}, tester={"supply": "psu:1"})
+        result = linieblok("play", rig, scenario(tmp_path, "expect normal"), "--hardware")
+        assert "the current is not measured" in result.stdout
+        assert result.stdout.endswith("1 passed, 0 failed\n")

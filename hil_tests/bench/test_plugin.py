@@ -1,8 +1,13 @@
+import signal
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
 
 from hil_tests.bench.crosswired import run_pytest
+from hil_tests.standins.base import until
+from hil_tests.standins.modbus import Modbus
 from hil_tests.support import EXAMPLES, A, write_rig
 from wiring.shipped import RIGS
 
@@ -62,3 +67,22 @@ def test_the_acceptance_suite_fits_any_rig_on_mock_boards(tmp_path):
     odd = write_rig(tmp_path, "x (ø) (y) m z", line={"turns_to_block": 2}, instrument=fitted)
     for rig, tests in ((odd, 18), (RIGS["relay-bench"], 6)):
         assert f" {tests} passed" in run_pytest("hil_tests", "--rig", rig).stdout
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda each: each.name)
+def test_a_signal_during_a_test_turns_the_outputs_off(tmp_path, how):
+    with Modbus() as board:
+        write_rig(tmp_path, board={"io": board.table()}, outputs={f"{A}.aspect.clear": "io:1"})
+        (tmp_path / "slow.scenario").write_text(f"clear {A}\nwait 60\n")
+        command = [sys.executable, "-m", "pytest", "--rig", "rig.toml", "--hardware"]
+        with subprocess.Popen(
+            command, cwd=tmp_path, stdout=subprocess.DEVNULL, preexec_fn=hear_interrupts
+        ) as test:
+            until(lambda: board.output(1), 30)
+            test.send_signal(how)
+        assert not board.output(1)
+
+
+def hear_interrupts():
+    """A job in the background inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -1,4 +1,5 @@
 import pytest
+from pymodbus.constants import ExcCodes
 
 from firmware_bridge import BoardError
 from firmware_bridge.hookup import Back, Lost, Reading
@@ -131,3 +132,17 @@ def test_a_faster_line_sees_shorter_pulses():
         settings(driver="modbus", port="p", baud=baud).shortest_pulse_ms() for baud in (9600, 115200)
     )
     assert 20 < fast < slow < 250
+
+
+def test_an_input_module_that_refuses_coils_needs_no_setting():
+    with Modbus() as bus:
+        unit, read = bus.units[1], bus.units[1].read
+        unit.write = lambda *_: ExcCodes.ILLEGAL_FUNCTION
+        unit.read = lambda function, *rest: (
+            read(function, *rest) if function == 2 else ExcCodes.ILLEGAL_FUNCTION
+        )
+        bus.set(1, True)
+        with Watched(hookup(bus.table(), ["1"])) as bridge:
+            assert [event.on for event in bridge.events] == [True]
+        with pytest.raises(BoardError, match="refuses the request"):
+            Watched(hookup(bus.table(), ["1"], outputs=["1"])).open()

@@ -27,7 +27,6 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "ACME,1,0,0"}
       - {q: "ERR?", r: '0,"No error"'}
-      - {q: ":ERR?", r: '0,"No error"'}
     properties:
       relay:
         default: 1

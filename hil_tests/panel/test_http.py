@@ -91,7 +91,7 @@ def test_any_other_host_needs_a_token_which_is_made_and_printed():
         with pytest.raises(InvalidStatus):
             live(line)
         assert line.request("GET", f"/?token={token}")[0] == 200
-        bearer = {"Authorization": f"Bearer {token}"}
+        bearer = {"Authorization": f"bearer {token}"}
         assert line.request("POST", "/api/step", {"step": "expect normal"}, bearer)[0] == 200
         assert line.request("GET", "/", headers=bearer | {"Host": "elsewhere.example"})[0] == 403
 

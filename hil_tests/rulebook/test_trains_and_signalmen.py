@@ -204,7 +204,9 @@ def test_automatic_posts_get_going_again_after_a_mishap_at_any_moment(mishap):
 )
 def test_a_visitors_muddle_is_put_right_by_the_next_train(muddle):
     line = Virtual(make_rig())
-    line.do(*muddle)
+    line.do(*muddle, "wait 2")
+    advice = line.box.traffic.advice("a")
+    line.do(*[advice.step] if advice.needs_judgement else [])
     for post in "abc":
         line.box.set_automatic(post, True)
     line.do("wait 200", "expect normal")
@@ -227,3 +229,17 @@ def test_a_standstill_is_explained(steps, post, why):
     line = Virtual(make_rig(), automatic="abc")
     line.do(*steps.split("; "), f"send {A}", "wait 200")
     assert why in why_waiting(line.model, line.model.posts[post])
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [f"send {A} 1", *past(A), f"send {A} 3", "shunt 3", "set-back 3"],
+        [f"send {A} 1", f"send {A} 3", f"nudge {A}", f"press {A}", "crank a 2", "shunt 1", f"block {A}"],
+        [*past(A), f"send {A} 3"],
+    ],
+)
+def test_nobody_is_advised_to_shunt_into_a_section_with_a_train_in_it(steps):
+    line = Virtual(make_rig())
+    line.do(*steps)
+    assert line.box.traffic.advice("a") is None

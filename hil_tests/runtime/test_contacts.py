@@ -69,13 +69,21 @@ def test_a_locked_lever_is_forced_from_its_first_movement_until_it_is_fully_back
 
 
 def test_a_first_reading_of_a_treadle_or_a_crank_never_acts():
-    line = wired(TREADLE, "a.crank", read=False)
-    line.do(f"clear {A}", "press a.bell.b")
-    for name in (TREADLE, "a.crank"):
+    line = wired(f"{B}.treadle", "a.crank", read=False)
+    line.do(f"clear {B}", "press a.bell.b")
+    for name in (f"{B}.treadle", "a.crank"):
         line.move(name, 1, first=True)
         line.move(name, 0)
-    assert (line[f"{A}.aspect"], line["b.bell.a.flap"]) == ("clear", "up")
-    line.move(TREADLE, 1)
+    assert (line[f"{B}.tableau"], line["b.bell.a.flap"]) == ("red", "up")
+    line.move(f"{B}.treadle", 1)
+    assert line[f"{B}.tableau"] == "white"
+
+
+def test_an_exit_does_not_stay_clear_over_a_treadle_that_is_first_found_on():
+    line = wired(TREADLE, read=False)
+    line.do(f"clear {A}")
+    line.move(TREADLE, 1, first=True)
+    assert line.logged("step")[-1] == f"let-go {A}"
     assert line[f"{A}.aspect"] == "stop"
 
 

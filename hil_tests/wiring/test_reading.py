@@ -123,6 +123,7 @@ def test_a_post_may_be_called_at(tmp_path):
         ),
         ("a c", {"outputs": {f"{A}.tableau.red": "io:1"}}, "unknown output"),
         ("a c", {"tester": {"drives": {f"{A}.key": "io:1"}}}, "the panel has no such wire"),
+        ("a c", {"tester": {"supply": "io:8"}, "outputs": {f"{A}.eye.red": "io:1"}}, "must be its own"),
         ("a c", {"link": {"broker": "http://localhost"}}, "link.broker"),
         ("a c", {"link": {"broker": "mqtt://localhost", "prefix": "a/#"}}, "link.prefix"),
     ],

@@ -1,7 +1,8 @@
 """An instrument under watch: the train that has passed, and how it is blocked behind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from emulator.apparatus.field import Field
 from emulator.apparatus.instrument import Instrument
 from emulator.apparatus.part import Part
 from emulator.apparatus.post import Post
@@ -9,6 +10,8 @@ from emulator.rulebook.book import Book
 from emulator.rulebook.breaches import DEBLOCKING_MS, KEY_MS
 from emulator.rulebook.trains import Train
 from emulator.rulebook.watches.post import PostWatch, Report
+
+_MOST_INSIDE = 20
 
 
 @dataclass
@@ -18,7 +21,8 @@ class InstrumentWatchState:
     dummy: bool = False
     behind: Train | None = None
     turns: int = 0
-    empty: bool = False  # the section ahead is blocked, with no train in it
+    # Since the post ahead last freed the section; a real train has no number.
+    inside: list[str] = field(default_factory=list)
     # Since the lever was pulled.
     passed: bool = False
     # In this press of the key.
@@ -46,8 +50,11 @@ class InstrumentWatch(Part[InstrumentWatchState]):
     def _split(self) -> bool:
         return any(each.eye == "split" for each in self.instrument.fields)
 
-    def current_came(self) -> None:
+    def current_came(self, to: Field) -> None:
         self._current_at = self.site.clock.now
+        if to is self.instrument.to_ahead and not to.state.position and self.state.inside:
+            self.state.inside = []
+            self.touch()
 
     def lever_moved(self, cleared: bool) -> None:
         if self.receiving:
@@ -83,19 +90,22 @@ class InstrumentWatch(Part[InstrumentWatchState]):
         # A train that is shunted past a blocked field has had its blocking already.
         if not instrument.to_ahead or not instrument.to_ahead.state.position:
             state.behind = Train(**vars(train)) if train else Train("")
-        state.passed, state.empty = on_signal, False
+        state.passed = on_signal
+        if instrument.ahead:
+            state.inside = [*state.inside[-_MOST_INSIDE:], train.number if train else ""]
         self.touch()
 
     def train_came_back(self, train: Train) -> None:
         if self.state.behind and self.state.behind.number == train.number:
             self.state.behind = None
-        self.state.empty = train.kind == "ordinary"
+        if train.number in self.state.inside:
+            self.state.inside.remove(train.number)
         self.touch()
 
     def unsealed(self) -> bool:
         """Only these seals call for station-distance working (DK IV.4 a-c)."""
-        field, key_lock = self.instrument.to_ahead, self.instrument.key_lock_seal
-        cut = (field and field.seal.state.cut) or (self.instrument.rear and key_lock and key_lock.state.cut)
+        own, key_lock = self.instrument.to_ahead, self.instrument.key_lock_seal
+        cut = (own and own.seal.state.cut) or (self.instrument.rear and key_lock and key_lock.state.cut)
         return bool(cut) and not self.book.by_telephone
 
     def pressed(self) -> None:
@@ -129,7 +139,6 @@ class InstrumentWatch(Part[InstrumentWatchState]):
             self._breach("eye-split")
 
     def finished(self) -> None:
-        self.state.empty = not self.state.behind
         self.state.rung = self.state.dummy = False
         self.state.behind, self.state.turns = None, 0
         self.book.forget_tail()
