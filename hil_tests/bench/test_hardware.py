@@ -5,10 +5,12 @@ import subprocess
 import pytest
 
 from hil_tests.bench.crosswired import crosswired, run_pytest
+from hil_tests.standins.arduino import Arduino
 from hil_tests.standins.base import until
 from hil_tests.standins.lcus import Lcus
 from hil_tests.standins.scpi import Scpi
 from hil_tests.support import COMMAND, A, linieblok
+from wiring.shipped import RIGS
 
 CLEAR, RED, WHITE = f"{A}.aspect.clear", f"{A}.eye.red", f"{A}.eye.white"
 LEVER, KEY = f"{A}.lever", f"{A}.key"
@@ -161,3 +163,19 @@ def test_a_relay_may_be_the_supply_though_it_cannot_measure(tmp_path):
         result = linieblok("play", rig, scenario(tmp_path, "expect normal"), "--hardware")
         assert "the current is not measured" in result.stdout
         assert result.stdout.endswith("1 passed, 0 failed\n")
+
+
+def test_the_shipped_tested_bench_passes_when_joined_pin_to_pin(tmp_path):
+    with Arduino() as panel, Arduino() as tester:
+        # A stand-in's input is set by whether it is pulled to ground.
+        tester.on_output = lambda pin, high: panel.set(pin, not high)
+        panel.on_output = lambda pin, high: tester.set(pin, not high)
+        for pin in range(8, 12):
+            tester.set(f"D{pin}", True)
+        text = RIGS["tested-bench"].read_text(encoding="utf-8")
+        rig = tmp_path / "rig.toml"
+        rig.write_text(
+            text.replace("/dev/ttyACM0", panel.port).replace("/dev/ttyACM1", tester.port), encoding="utf-8"
+        )
+        result = run_pytest("hil_tests", "--rig", rig, "--hardware")
+    assert " 7 passed" in result.stdout, result.stdout
