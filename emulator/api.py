@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Self
 
 from emulator.bench.trial import Trial
+from emulator.runtime.launch import runtime_for
 from emulator.runtime.loop import Runtime
-from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside, vocabulary
+from emulator.runtime.rigs import load_rig, vocabulary
 from emulator.scenario.model import ExpectationFailed, Model
 from emulator.scenario.script import read_script
 from firmware_bridge.hookup import BoardError
@@ -121,16 +122,8 @@ def run(
     auto: Sequence[str] = (),
 ) -> Iterator[RunningRig]:
     """Work a rig as `linieblok run --no-panel` does. Every output is off when the block is left."""
-    loaded = load_rig(None if rig is None else Path(rig))
-    own = chosen_posts(loaded, posts)
-    file = Path(state) if state is not None else None if rig is None else state_beside(loaded, own, mock)
-    runtime = Runtime(
-        mocked(loaded) if mock else loaded,
-        posts=own,
-        automatic=chosen_posts(loaded, auto),
-        state=file,
-        fresh=fresh,
-    )
+    rig_file, state_file = (None if each is None else Path(each) for each in (rig, state))
+    runtime = runtime_for(rig_file, mock=mock, state=state_file, fresh=fresh, posts=posts, auto=auto)
     runtime.start()
     try:
         yield RunningRig(runtime)

@@ -65,6 +65,10 @@ class Rig:
         ):
             yield from ((section, wire, output) for wire in wires)
 
+    def first_lamps(self) -> dict[str, Wire]:
+        """Of an output's several wires, the one that a tester reads."""
+        return {wire.name: wire for wire in reversed(self.outputs)}
+
     def hookups(self, posts: Collection[str] | None = None, tester: bool = False) -> list[Hookup]:
         """The boards that these posts need. A spare board is opened only by a computer that has every post."""
         inputs = [wire for wire in self.inputs if posts is None or wire.post in posts]

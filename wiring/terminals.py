@@ -20,7 +20,7 @@ class Terminal(NamedTuple):
 
 
 def terminals(rig: Rig) -> list[Terminal]:
-    panel_ends = {wire.name: wire.at for wire in rig.inputs + rig.outputs[::-1]}
+    panel_ends = {wire.name: wire.at for wire in (*rig.inputs, *rig.first_lamps().values())}
     found = []
     for section, wire, output in rig.sections():
         board, of_tester = rig.boards[wire.board], section.startswith("tester.")

@@ -16,24 +16,38 @@ _SHORT_RING = 3 * TURN
 _DANGER_RING = 12 * TURN
 
 
-def name_call(rings: int, longest: int) -> str:
-    if longest >= _DANGER_RING:
-        return "danger"
-    if rings > 1:
-        return "query"
-    return "train" if longest > _SHORT_RING else "understood"
+@dataclass
+class Call:
+    """The rings of a call that is under way."""
+
+    rings: int = 0
+    this_ring: int = 0
+    longest: int = 0
+
+    def add(self, amount: int) -> None:
+        self.rings += not self.this_ring
+        self.this_ring += amount
+        self.longest = max(self.longest, self.this_ring)
+
+    def forget(self) -> None:
+        self.rings = self.this_ring = self.longest = 0
+
+    def name(self) -> str:
+        if self.longest >= _DANGER_RING:
+            return "danger"
+        if self.rings > 1:
+            return "query"
+        return "train" if self.longest > _SHORT_RING else "understood"
 
 
 @dataclass
-class BellState:
+class BellState(Call):
+    """Its call is the one that is coming in."""
+
     button_down: bool = False
     ringing: bool = False
     flap_down: bool = False
     heard: str = "nothing"
-    # The call that is coming in.
-    rings: int = 0
-    this_ring: int = 0
-    longest: int = 0
 
 
 class Bell(Part[BellState]):
@@ -78,9 +92,7 @@ class Bell(Part[BellState]):
             return
         state = self.state
         before = state.longest
-        state.rings += not state.this_ring
-        state.this_ring += amount
-        state.longest = max(before, state.this_ring)
+        state.add(amount)
         state.ringing = state.flap_down = True
         self.touch()
         self.site.clock.after(GONG_MS, self._fall_silent)
@@ -104,13 +116,13 @@ class Bell(Part[BellState]):
         self.touch()
 
     def _end_call(self) -> None:
-        call = name_call(self.state.rings, self.state.longest)
+        call = self.state.name()
         self._forget_call()
         if call != "danger":  # which was heard at once
             self._hear(call)
 
     def _forget_call(self) -> None:
-        self.state.rings = self.state.this_ring = self.state.longest = 0
+        self.state.forget()
         self.site.clock.cancel(self._end_call)
         self.site.clock.cancel(self._fall_silent)
         self._fall_silent()

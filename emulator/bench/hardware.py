@@ -14,7 +14,7 @@ from emulator.bench.operator import Operator
 from emulator.bench.supply import Supply, settling_time
 from emulator.rulebook.breaches import Breach
 from emulator.runtime.loop import News, Runtime
-from emulator.runtime.points import Keyboard, hand_movements, lights
+from emulator.runtime.points import hand_movements, lights
 from emulator.scenario.model import ExpectationFailed, Step
 from firmware_bridge.hookup import BoardError, Event, Lost, Reading
 from wiring.rig import Rig, Wire
@@ -35,7 +35,6 @@ class Hardware:
         self._box = box = self.runtime.box
         self._operator, self._limit_s = operator, limit_s
         self.supply, self._settling_s = Supply(rig), settling_time(rig)
-        self._keyboard = Keyboard({name: box.points[name] for name in box.real})
         self._drives = {wire.name: wire for wire in rig.drives if wire.name in box.real}
         self._reads = {wire.name: wire for wire in rig.reads}
         self._lamps: dict[str, list[Wire]] = {}
@@ -81,7 +80,7 @@ class Hardware:
 
     def _move(self, movement: Step) -> None:
         self._settled = False
-        name = self._keyboard.contact_for(movement) or ""
+        name = self._box.keyboard.contact_for(movement) or ""
         if name not in self._box.real or (movement.verb == "nudge" and name.endswith(".lever")):
             self.look(partial(self._box.desk.take, movement, "scenario"))
         elif movement.verb == "crank":

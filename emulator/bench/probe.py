@@ -60,7 +60,7 @@ class Probe:
         """Work each wire that the tester joins, alone, and see which ends follow it."""
         inputs = {wire.name: wire for wire in self.rig.inputs}
         reads = {wire.name: wire for wire in self.rig.reads}
-        first_lamps = {wire.name: wire for wire in reversed(self.rig.outputs)}
+        first_lamps = self.rig.first_lamps()
         pairs = [(drive, inputs[drive.name]) for drive in self.rig.drives]
         pairs += [(first_lamps[name], read) for name, read in reads.items()]
         ends = {wire.at: wire for wire in self.rig.inputs + self.rig.reads}
@@ -77,7 +77,7 @@ class Probe:
 
     def untested(self) -> list[Wire]:
         tested = {wire.name for wire in self.rig.drives + self.rig.reads}
-        first_lamps = {wire.name: wire for wire in reversed(self.rig.outputs)}
+        first_lamps = self.rig.first_lamps()
         wires = self.rig.inputs + self.rig.outputs
         return [
             wire for wire in wires if wire.name not in tested or first_lamps.get(wire.name, wire) is not wire

@@ -8,9 +8,8 @@ import click
 
 from emulator.cli.shared import FILE, ignore_signals, interrupt_on_signals
 from emulator.runtime.journal import Journal
+from emulator.runtime.launch import runtime_for
 from emulator.runtime.logbook import Printer
-from emulator.runtime.loop import Runtime
-from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside
 from wiring.electrical import remarks
 
 DEFAULT_PORT = 8750
@@ -57,12 +56,8 @@ def run(
     """
     interrupt_on_signals()
     with suppress(KeyboardInterrupt), ExitStack() as closing:
-        rig = load_rig(rig_file)
-        own = chosen_posts(rig, posts)
-        state = state or (rig_file and state_beside(rig, own, mock))
-        rig = mocked(rig) if mock else rig
-        runtime = Runtime(rig, posts=own, automatic=chosen_posts(rig, auto), state=state, fresh=fresh)
-        for remark in remarks(rig):
+        runtime = runtime_for(rig_file, mock=mock, state=state, fresh=fresh, posts=posts, auto=auto)
+        for remark in remarks(runtime.box.rig):
             if remark.level == "warning":
                 click.echo(f"warning: {remark.where}: {remark.text}", err=True)
         printer = Printer(_write)

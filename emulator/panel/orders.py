@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 from emulator.apparatus.part import Refused
 from emulator.runtime.loop import Runtime, Stopped
-from emulator.runtime.points import paced
 from emulator.scenario.model import ExpectationFailed
 from wiring.mistakes import BadInput, unknown
 from wiring.text import fold
@@ -54,12 +53,10 @@ async def take_step(runtime: Runtime, data: dict[str, Any]) -> dict[str, Any]:
     step = runtime.model.parse(text)
     if step.pause > MOST_WAIT_S * 1000:
         raise BadInput(f"a running line waits at most {MOST_WAIT_S} seconds a step")
-    if step.verb == "ring":
-        await submit(runtime, partial(runtime.box.check, step))
-    for movement, pause in paced(runtime.model, step):
-        await submit(runtime, partial(runtime.box.take, movement, "panel"))
-        if pause:
-            await asyncio.sleep(pause / 1000)
+    for job, seconds in runtime.jobs_for(step, "panel"):
+        await submit(runtime, job)
+        if seconds:
+            await asyncio.sleep(seconds)
     return {"step": step.text}
 
 

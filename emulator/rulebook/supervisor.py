@@ -46,11 +46,10 @@ class Supervisor:
         if train:
             self._crossed_boundary(watch.book, train, leaving=not instrument.rear)
 
-    def train_passed_backwards(self, instrument: Instrument, train: Train | None) -> None:
+    def train_passed_backwards(self, instrument: Instrument, train: Train) -> None:
         watch = self.instruments[instrument]
-        if train:
-            watch.train_came_back(train)
-            self._crossed_boundary(watch.book, train, leaving=not instrument.ahead)
+        watch.train_came_back(train)
+        self._crossed_boundary(watch.book, train, leaving=not instrument.ahead)
 
     def order(self, seal: Seal) -> None:
         """The stationmaster's order, or the guard's written one, to cut this seal once."""

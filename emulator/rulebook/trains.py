@@ -51,7 +51,9 @@ Passed = Callable[[Instrument, Train | None], None]
 
 
 class Trains:
-    def __init__(self, block: BlockLine, passed: Passed, passed_backwards: Passed) -> None:
+    def __init__(
+        self, block: BlockLine, passed: Passed, passed_backwards: Callable[[Instrument, Train], None]
+    ) -> None:
         self.approaches = {name: Approach(each) for name, each in block.instruments.items()}
         self._block = block
         self._passed, self._passed_backwards = passed, passed_backwards

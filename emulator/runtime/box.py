@@ -27,7 +27,7 @@ class SignalBox:
         self.contacts = Contacts(desk, self.points, self.inputs, self.outputs)
         # A wired input belongs to its wire, unless its board is a mock.
         self.real = {wire.name: wire for wire in self.inputs if rig.boards[wire.board].driver != "mock"}
-        self._keyboard = Keyboard({name: self.points[name] for name in self.real})
+        self.keyboard = Keyboard({name: self.points[name] for name in self.real})
         self.traffic = Traffic(
             model,
             desk.clock,
@@ -67,7 +67,7 @@ class SignalBox:
             raise BadInput(f"'{step.verb}' is only for replaying a journal; a running line does not take it")
         self._require_here(getattr(step.args[0], "post", None) or self._post_shown(step))
         for movement in hand_movements(self.model, step) if self.real else ():
-            if wire := self.real.get(self._keyboard.contact_for(movement) or ""):
+            if wire := self.real.get(self.keyboard.contact_for(movement) or ""):
                 raise Refused(f"{wire.name} is wired to {wire.at}, and only its own contact works it")
 
     def set_automatic(self, post: str, on: bool) -> None:

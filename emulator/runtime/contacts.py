@@ -20,10 +20,10 @@ LAST_AXLE_MS = 2_000
 class Contacts:
     def __init__(self, desk: Desk, points: dict[str, Point], inputs: list[Wire], outputs: list[Wire]) -> None:
         self.levels: dict[str, bool] = {}  # an input that is not here is unknown
-        self.forced: dict[str, str] = {}
         self.lost: dict[str, str] = {}
         self.cranks = {wire.name: Crank(desk, wire) for wire in inputs if points[wire.name].kind == "crank"}
         self._desk, self._points = desk, points
+        self._forced: set[str] = set()
         self._pulled: set[str] = set()  # levers that have been fully over since they left rest
         self._left_at: dict[str, int] = {}
         self._on_channel: dict[tuple[str, str], list[Wire]] = {}
@@ -107,7 +107,7 @@ class Contacts:
 
     def _move(self, wire: Wire, point: Point, on: bool, seen: bool) -> None:
         name = wire.name.removesuffix("_moved")
-        if name in self.forced:
+        if name in self._forced:
             if not self._off_rest(name):
                 self._force(name, "")
         elif on and not seen:
@@ -135,10 +135,7 @@ class Contacts:
         return bool(self.levels.get(name) or self.levels.get(f"{name}_moved"))
 
     def _force(self, name: str, why: str) -> None:
-        if why:
-            self.forced[name] = why
-        else:
-            del self.forced[name]
+        (self._forced.add if why else self._forced.remove)(name)
         self._desk.trouble(name.partition(".")[0], name, why and f"{why}. Put it back to rest")
 
     def _doubt_treadle(self, wire: Wire) -> None:
@@ -146,8 +143,7 @@ class Contacts:
         instrument = self._desk.model.instruments[wire.name.removesuffix(".treadle")]
         if instrument.state.clear and instrument.fittings.auto_stop:
             self._desk.note("trouble", wire.post, f"{wire.name} was found on, so its signal is put to stop")
-            self._desk.take(f"let-go {instrument.name}", wire.at)
-            self._let_go(instrument)
+            self._desk.let_go(instrument, wire.at)
 
     def _time_treadle(self, wire: Wire, on: bool) -> None:
         if on:

@@ -74,6 +74,11 @@ class Desk:
         if self.model.posts[post].set_trouble(source, why):
             self.note("trouble" if why else "note", post, why or f"{source} is in order again")
 
+    def let_go(self, instrument: Instrument, source: str) -> None:
+        """Restore its lever and release its keys, wherever their contacts are."""
+        self.take(f"let-go {instrument.name}", source)
+        self.on_let_go(instrument)
+
     def hold(self, instrument: Instrument, source: str, why: str) -> None:
         """Put the signal to stop and keep it there, or with no reason stop doing so."""
         holds = self._holds.setdefault(instrument, {})
@@ -81,8 +86,7 @@ class Desk:
             return
         if why:
             holds[source] = why
-            self.take(f"let-go {instrument.name}", source)
-            self.on_let_go(instrument)
+            self.let_go(instrument, source)
         else:
             del holds[source]
         instrument.cut_off = next(iter(holds.values()), "")

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack
 from functools import partial
@@ -128,14 +128,18 @@ class Runtime:
         self._soon(lambda: self._after_commit.append(lambda: future.set_result(see())))
         return future
 
-    def do(self, step: Step, source: str) -> None:
-        """Take a step as a person would, in real time."""
-        if step.verb == "ring":
-            self.submit(partial(self.box.check, step)).result()
+    def jobs_for(self, step: Step, source: str) -> Iterator[tuple[Callable[[], None], float]]:
+        """A person's step in real time: what to submit in turn, and the seconds to wait after each."""
+        if step.verb == "ring":  # so that no part of a call is taken if another would be refused
+            yield partial(self.box.check, step), 0
         for movement, pause in paced(self.model, step):
-            self.submit(partial(self.box.take, movement, source)).result()
-            if pause:
-                sleep(pause / 1000)
+            yield partial(self.box.take, movement, source), pause / 1000
+
+    def do(self, step: Step, source: str) -> None:
+        for job, seconds in self.jobs_for(step, source):
+            self.submit(job).result()
+            if seconds:
+                sleep(seconds)
 
     def _future(self) -> "Future[Any]":
         future: Future[Any] = Future()

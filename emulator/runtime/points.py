@@ -22,11 +22,11 @@ def inputs_of(model: Model) -> dict[str, Point]:
     return dict(_inputs(model))
 
 
-def outputs_of(model: Model) -> dict[str, tuple[str, str]]:
-    """Each output with its indication and value."""
-    return {
-        f"{name}.{value}": (name, value) for name, each in model.indications.items() for value in each.values
-    }
+def outputs_of(model: Model) -> Collection[str]:
+    """In the line's own order, which an error keeps when it lists them."""
+    return dict.fromkeys(
+        f"{name}.{value}" for name, each in model.indications.items() for value in each.values
+    )
 
 
 def lights(value: str, shown: str) -> bool:

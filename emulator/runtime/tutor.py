@@ -22,9 +22,9 @@ _SIGNALMANS = {*APPARATUS, *TELEPHONE, "looked-into"} - {"treadle", "fault", "me
 
 
 class Tutor:
-    def __init__(self, box: SignalBox, drill: Drill, post: str, pace_ms: int = PACE_MS) -> None:
+    def __init__(self, box: SignalBox, drill: Drill, post: str) -> None:
         self.drill, self.post = drill, post
-        self._box, self._clock, self._pace_ms = box, box.desk.clock, pace_ms
+        self._box, self._clock = box, box.desk.clock
         self._script = deque(_narrated(drill, box))
         self._length = len(self._script)
         self._playing: deque[tuple[Step, int]] = deque()
@@ -43,7 +43,7 @@ class Tutor:
             far.on_heard = partial(self._rang, far, far.on_heard)
 
     def begin(self) -> None:
-        self._clock.after(self._pace_ms, self._go_on)
+        self._clock.after(PACE_MS, self._go_on)
 
     def skip(self) -> None:
         if self._trainees_turn:
@@ -132,9 +132,9 @@ class Tutor:
         if not self._held_up:
             self._playing.popleft()
         if self._playing:
-            self._clock.after(3 * self._pace_ms if self._held_up else pause, self._go_on)
+            self._clock.after(3 * PACE_MS if self._held_up else pause, self._go_on)
         else:
-            self._next(min(pause, 4 * self._pace_ms) + self._pace_ms)
+            self._next(min(pause, 4 * PACE_MS) + PACE_MS)
 
     def _next(self, delay: int = 0) -> None:
         self._script.popleft()

@@ -43,7 +43,7 @@ def read_script(path: Path, model: Model) -> Script:
 class Outcome:
     script: Script
     strict: bool
-    taken: int = 0
+    failed_at: int = 0
     failure: str = ""
     breaches: list[tuple[int, Breach]] = field(default_factory=list)
 
@@ -55,10 +55,10 @@ class Outcome:
         script = self.script
         lines = [f"{script.path}: line {number}: breach {breach}" for number, breach in self.breaches]
         if self.failure:
-            lines.append(f"{script.path}: line {script.numbers[self.taken]}: {self.failure}")
-            for at in range(max(0, self.taken - _TRACE_STEPS), self.taken + 1):
+            lines.append(f"{script.path}: line {script.numbers[self.failed_at]}: {self.failure}")
+            for at in range(max(0, self.failed_at - _TRACE_STEPS), self.failed_at + 1):
                 lines.append(
-                    f"  {'>' if at == self.taken else ' '} {script.numbers[at]:>4}  {script.steps[at].text}"
+                    f"  {'>' if at == self.failed_at else ' '} {script.numbers[at]:>4}  {script.steps[at].text}"
                 )
         return lines
 
@@ -72,15 +72,13 @@ def play(
         try:
             take(step)
         except (Refused, ExpectationFailed) as error:
-            outcome.taken = at
+            outcome.failed_at = at
             outcome.failure = (
                 f"'{step.text}' was refused: {error}" if isinstance(error, Refused) else str(error)
             )
             break
         while breaches:
             outcome.breaches.append((script.numbers[at], breaches.pop(0)))
-    else:
-        outcome.taken = len(script.steps)
     return outcome
 
 

@@ -31,15 +31,11 @@ def optional(word: Word) -> Word:
     return word._replace(optional=True)
 
 
-def _look_up(what: str, word: str, table: Mapping[str, Any]) -> Any:
+def _look_up(
+    what: str, word: str, table: Mapping[str, Any], synonyms: Callable[[], Mapping[str, str]] = dict
+) -> Any:
     if word not in table:
-        raise BadInput(unknown(what, word, table))
-    return table[word]
-
-
-def _post(model: "Model", word: str, what: str, table: Mapping[str, Any]) -> Any:
-    if word not in table:
-        raise BadInput(unknown(what, word, table, model.plan.ids_by_name()))
+        raise BadInput(unknown(what, word, table, synonyms()))
     return table[word]
 
 
@@ -106,7 +102,7 @@ def _speaker(model: "Model", word: str, before: list[Any]) -> str:
     return word
 
 
-POST = Word("POST", lambda model, word, _: _post(model, word, "post", model.posts))
+POST = Word("POST", lambda model, word, _: _look_up("post", word, model.posts, model.plan.ids_by_name))
 INSTRUMENT = _named("INSTRUMENT", "instrument", lambda model: model.instruments)
 STATION = _named("INSTRUMENT", "exit or entry", lambda model: model.station_ends)
 EXIT = _named("EXIT", "exit", lambda model: model.exits)
@@ -118,7 +114,10 @@ SEAL = _named("PART", "sealed part", lambda model: model.seals)
 FAULT = _named("PART", "part", lambda model: model.faults)
 LOCK = _named("INSTRUMENT", "instrument or route lock", lambda model: model.locks)
 PLIERS = _named("PLIERS", "pliers", lambda model: model.pliers)
-NEIGHBOUR = Word("NEIGHBOUR", lambda model, word, before: _post(model, word, "neighbour", before[0].bells))
+NEIGHBOUR = Word(
+    "NEIGHBOUR",
+    lambda model, word, before: _look_up("neighbour", word, before[0].bells, model.plan.ids_by_name),
+)
 CALL = one_of(*CALLS, label="CALL")
 TURNS = _number("TURNS", MOST_TURNS, TURN)
 SECONDS = _number("SECONDS", MOST_SECONDS, 1000)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emulator.apparatus.bell import SILENCE_MS, Bell, name_call
+from emulator.apparatus.bell import SILENCE_MS, Bell, Call
 from emulator.apparatus.part import Part
 from emulator.rulebook.breaches import ANSWER_MS, FLAP_MS
 from emulator.rulebook.watches.instrument import InstrumentWatch
@@ -10,12 +10,10 @@ from emulator.rulebook.watches.post import PostWatch, Report
 
 
 @dataclass
-class BellWatchState:
+class BellWatchState(Call):
+    """Its call is the one that is going out."""
+
     answer_owed: bool = False
-    # The call that is going out.
-    rings: int = 0
-    this_ring: int = 0
-    longest: int = 0
 
 
 class BellWatch(Part[BellWatchState]):
@@ -26,10 +24,7 @@ class BellWatch(Part[BellWatchState]):
         bell.on_heard = self._heard
 
     def cranked(self, amount: int) -> None:
-        state = self.state
-        state.rings += not state.this_ring
-        state.this_ring += amount
-        state.longest = max(state.longest, state.this_ring)
+        self.state.add(amount)
         self.touch()
         self.site.clock.after(SILENCE_MS, self._end_call)
 
@@ -52,7 +47,7 @@ class BellWatch(Part[BellWatchState]):
             self.flap_dropped()
 
     def _call(self) -> str:
-        return name_call(self.state.rings, self.state.longest) if self.state.rings else ""
+        return self.state.name() if self.state.rings else ""
 
     def _credit_train(self) -> None:
         """At once, since the blocking may follow before the call has been heard out."""
@@ -67,7 +62,7 @@ class BellWatch(Part[BellWatchState]):
         if self._call() == "understood":
             self.state.answer_owed = False
             self.site.clock.cancel(self._check_answer)
-        self.state.rings = self.state.this_ring = self.state.longest = 0
+        self.state.forget()
         self.touch()
 
     def _heard(self, call: str) -> None:

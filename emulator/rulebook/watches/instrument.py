@@ -35,7 +35,7 @@ class InstrumentWatch(Part[InstrumentWatchState]):
         instrument = book.instrument
         super().__init__(post.site, post.post, f"{instrument.name}.watch", InstrumentWatchState())
         self.instrument: Instrument = instrument
-        self.book, self.at, self._post, self._report = book, at, post, report
+        self.book, self.at, self._report = book, at, report
         # Calls from a neighbour concern the track on which its trains come.
         self._bell_in_rear = instrument.rear and post.bells[instrument.rear.post]
         self._current_at = -DEBLOCKING_MS

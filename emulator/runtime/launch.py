@@ -1,0 +1,25 @@
+"""From the options of `run`, as a command or a function, to a runtime that is ready to start."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from emulator.runtime.loop import Runtime
+from emulator.runtime.rigs import chosen_posts, load_rig, mocked, state_beside
+
+
+def runtime_for(
+    rig_file: Path | None,
+    *,
+    mock: bool,
+    state: Path | None,
+    fresh: bool,
+    posts: Sequence[str],
+    auto: Sequence[str],
+) -> Runtime:
+    """With no rig it is the demonstration, which saves nothing unless it is given a state file."""
+    rig = load_rig(rig_file)
+    own = chosen_posts(rig, posts)
+    state = state or (rig_file and state_beside(rig, own, mock))
+    return Runtime(
+        mocked(rig) if mock else rig, posts=own, automatic=chosen_posts(rig, auto), state=state, fresh=fresh
+    )
