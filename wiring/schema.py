@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+from firmware_bridge.settings import Settings
 from wiring.mistakes import Mistakes, quoted, unknown
 from wiring.text import fold, is_id
 
@@ -38,7 +39,7 @@ _Name = Annotated[str, Field(max_length=200), AfterValidator(_check_name)]
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+    model_config = Settings.model_config
 
 
 class LineTable(Table):

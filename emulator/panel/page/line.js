@@ -16,6 +16,8 @@ export const now = () => performance.now() + clockOffset;
 export const postOf = (name) => name.split(".")[0];
 export const shown = (name) => line.posts[postOf(name)]?.indications[name];
 export const nameOf = (id) => line.byId.get(id).name;
+export const isClear = (instrument) => instrument.levers.some((lever) => shown(`${lever}.aspect`) === "clear");
+export const facesRear = (field) => field.kind === "advice" || field.kind === "entry";
 
 export function connect() {
   const own = new WebSocket(new URL("api/live", location.href).href.replace(/^http/, "ws"));

@@ -2,7 +2,7 @@
 
 import { control, onCrank, onHold, onPush } from "./controls.js";
 import { box, circle, danish, group, label, path, setText, shorten, svg } from "./dom.js";
-import { line, nameOf, postOf, shown, take } from "./line.js";
+import { facesRear, isClear, line, nameOf, postOf, shown, take } from "./line.js";
 import { gong, ratchet } from "./sound.js";
 
 export const FIELDS = {
@@ -35,7 +35,7 @@ function seal(x, y, part, shows) {
 }
 
 export function eye(x, y, instrument, field, shows) {
-  const normallyBlocked = field.kind === "advice" || field.kind === "entry";
+  const normallyBlocked = facesRear(field);
   const sector = svg("g", { class: "sector" }, path("red", "M-70 0L33-39A110 110 0 0 1 33 39z"));
   const words = label("state", 0, 93);
   const [english, dansk] = FIELDS[field.kind];
@@ -125,9 +125,8 @@ export function treadle(x, y, instrument) {
   control(element, `${instrument.name}.treadle`, `Treadle, ${titleOf(instrument)}`, []);
   return onPush(element, () => {
     // Whatever leaves a station is a train from then on, or the next post would wait for it in vain.
-    const clear = instrument.levers.some((each) => shown(`${each}.aspect`) === "clear");
     const wired = line.layout.wired[`${instrument.name}.treadle`];
-    if (instrument.kind === "exit" && clear && !wired && !stateOf(instrument).trains.length) take(`send ${instrument.name}`);
+    if (instrument.kind === "exit" && isClear(instrument) && !wired && !stateOf(instrument).trains.length) take(`send ${instrument.name}`);
     take(`treadle ${instrument.name}`);
   });
 }

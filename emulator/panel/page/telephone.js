@@ -1,7 +1,7 @@
 // A post's telephone and its train register.
 
 import { html, rebuild } from "./dom.js";
-import { line, nameOf, take } from "./line.js";
+import { line, nameOf, postOf, take } from "./line.js";
 
 const STATIONS = ["exit", "entry"];
 const ALL = [...STATIONS, "signal"];
@@ -51,7 +51,7 @@ export function telephone(post, shows) {
   element.addEventListener("toggle", fetchRegister);
   shows.push(fetchRegister, () => {
     const open = post.instruments.flatMap(({ name, track }) =>
-      line.posts[post.id].instruments[name].moves.map((move) => `${move.train} from ${nameOf(move.origin.split(".")[0])}, ${track} track: ${STAGES[move.stage]}`),
+      line.posts[post.id].instruments[name].moves.map((move) => `${move.train} from ${nameOf(postOf(move.origin))}, ${track} track: ${STAGES[move.stage]}`),
     );
     rebuild(book, open, () => open.map((text) => html("li", {}, text)));
   });

@@ -1,7 +1,7 @@
 // The track diagram, with its semaphores and trains. Down runs to the right, and trains keep right.
 
 import { box, circle, group, label, path, setText, shorten, svg } from "./dom.js";
-import { line, now, shown } from "./line.js";
+import { facesRear, isClear, line, now, postOf, shown } from "./line.js";
 
 const MARGIN = 150;
 const RAILS = { up: 58, down: 88 };
@@ -33,7 +33,7 @@ const way = (instrument) => (instrument.track === "down" ? 1 : -1);
 
 function signalX(instrument, xs) {
   const offset = { exit: 76, signal: 0, entry: -76 }[instrument.kind];
-  return xs.get(instrument.name.split(".")[0]) + way(instrument) * offset;
+  return xs.get(postOf(instrument.name)) + way(instrument) * offset;
 }
 
 function drawPost(post, xs, shows, goTo) {
@@ -54,7 +54,7 @@ function drawPost(post, xs, shows, goTo) {
 // A section is shaded from the field at whichever of its ends this computer has.
 function section(instrument, xs, shows) {
   return instrument.fields.map((field) => {
-    const rear = field.kind === "advice" || field.kind === "entry";
+    const rear = facesRear(field);
     const far = line.byId.get(field.neighbour);
     if (!xs.has(far.id) || (rear && far.here)) return null;
     const other = far.instruments.find((each) => each.track === instrument.track && each.kind !== (rear ? "entry" : "exit"));
@@ -75,7 +75,7 @@ function semaphore(instrument, x, shows) {
   element.dataset.indication = `${instrument.name}.aspect`;
   element.setAttribute("aria-label", `${instrument.name}: on another computer`);
   shows.push(() => {
-    const aspect = instrument.levers.some((lever) => shown(`${lever}.aspect`) === "clear") ? "clear" : "stop";
+    const aspect = isClear(instrument) ? "clear" : "stop";
     element.dataset.value = aspect;
     element.setAttribute("aria-label", `${instrument.name}: ${aspect}`);
     setText(words, aspect);
